@@ -1,0 +1,1 @@
+"""Reaction thermochemistry, equilibria and rate constants."""

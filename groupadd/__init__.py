@@ -1,0 +1,1 @@
+"""Thermochemistry from group additivity."""

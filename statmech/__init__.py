@@ -1,0 +1,1 @@
+"""Thermochemistry from partition functions."""

@@ -1,0 +1,1 @@
+"""Constants, units, errors, species and thermo models shared by every route."""

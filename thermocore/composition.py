@@ -1,0 +1,55 @@
+"""Elemental compositions and their formulas."""
+
+import re
+from collections.abc import Mapping
+from typing import TypeAlias
+
+from thermocore.errors import InputError
+
+Composition: TypeAlias = Mapping[str, float]
+
+_PERIODIC_TABLE = """
+H He Li Be B C N O F Ne Na Mg Al Si P S Cl Ar K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se Br Kr
+Rb Sr Y Zr Nb Mo Tc Ru Rh Pd Ag Cd In Sn Sb Te I Xe Cs Ba La Ce Pr Nd Pm Sm Eu Gd Tb Dy Ho Er Tm Yb
+Lu Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi Po At Rn Fr Ra Ac Th Pa U Np Pu Am Cm Bk Cf Es Fm Md No Lr
+"""
+ELEMENTS = tuple(_PERIODIC_TABLE.split())  # by atomic number, from 1
+
+_TOKEN = re.compile(r"([A-Z][a-z]?|\(|\))([1-9][0-9]{0,5})?")
+
+
+def parse_formula(formula: str) -> dict[str, int]:
+    """Count the atoms in a formula such as `C2H5OH` or `(CH3)3COH`."""
+    error = InputError(f"'{formula}' is not a chemical formula. Write it like C2H5OH or (CH3)2O.")
+    if not formula or _TOKEN.sub("", formula):
+        raise error
+    groups: list[dict[str, int]] = [{}]
+    for symbol, digits in _TOKEN.findall(formula):
+        if symbol == "(" and not digits:
+            groups.append({})
+            continue
+        if symbol == ")" and len(groups) > 1:
+            atoms = groups.pop()
+        elif symbol in ELEMENTS:
+            atoms = {symbol: 1}
+        else:
+            raise error
+        for element, count in atoms.items():
+            groups[-1][element] = groups[-1].get(element, 0) + count * int(digits or 1)
+    if len(groups) > 1 or not groups[0]:
+        raise error
+    return groups[0]
+
+
+def hill_order(composition: Composition) -> list[str]:
+    """Carbon, then hydrogen, then the alphabet; without carbon, the alphabet alone."""
+    first = [element for element in ("C", "H") if element in composition and "C" in composition]
+    return first + sorted(element for element in composition if element not in first)
+
+
+def hill_formula(composition: Composition) -> str:
+    """The formula in Hill order, such as `C2H6O`."""
+    return "".join(
+        element if composition[element] == 1 else f"{element}{composition[element]:g}"
+        for element in hill_order(composition)
+    )

@@ -1,0 +1,20 @@
+"""Physical constants in SI (CODATA 2018) and the standard state."""
+
+PLANCK = 6.62607015e-34  # J s
+BOLTZMANN = 1.380649e-23  # J/K
+AVOGADRO = 6.02214076e23  # 1/mol
+LIGHT_SPEED = 299792458.0  # m/s
+AMU = 1.66053906660e-27  # kg
+R = BOLTZMANN * AVOGADRO  # J/mol/K
+
+ANGSTROM = 1e-10  # m
+BOHR = 0.529177210903e-10  # m
+CALORIE = 4.184  # J
+HARTREE = 4.3597447222071e-18 * AVOGADRO  # J/mol
+ELECTRONVOLT = 1.602176634e-19 * AVOGADRO  # J/mol
+WAVENUMBER = 100 * PLANCK * LIGHT_SPEED * AVOGADRO  # J/mol in 1/cm
+SECOND_RADIATION_CONSTANT = WAVENUMBER / R  # cm K
+
+T_REF = 298.15  # K
+ONE_BAR = 1e5  # Pa; the standard state of every model
+ONE_ATM = 101325.0  # Pa
