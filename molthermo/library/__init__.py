@@ -1,0 +1,1 @@
+"""The bundled libraries of species, and the compound names of the published tables."""
