@@ -1,0 +1,1 @@
+"""Species from quantum chemistry: output files, ASE objects and enthalpies of formation."""

@@ -1,0 +1,106 @@
+"""Atoms in space, with their masses."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from thermocore.composition import ELEMENTS
+from thermocore.errors import SpeciesError
+from thermocore.model import Array
+
+MAX_ATOMS = 1000
+# An optimiser stops within a degree or two of a straight line; CO2 bent by 4 degrees is past this.
+_OFF_AXIS = 0.03  # angstrom
+_CLOSEST_CONTACT = 0.3  # angstrom; the shortest bond, in H2, is 0.74
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """One arrangement of atoms. Build it with `Geometry.of`, which checks it."""
+
+    symbols: tuple[str, ...]
+    positions: Array  # angstrom, one row per atom
+    masses: Array  # amu
+
+    @classmethod
+    def of(
+        cls, symbols: Sequence[str], positions: ArrayLike, masses: ArrayLike | None = None
+    ) -> "Geometry":
+        """A checked geometry; without `masses`, of natural isotopic abundance."""
+        count = len(symbols)
+        if not 0 < count <= MAX_ATOMS:
+            raise SpeciesError(f"the geometry has {count} atoms; it must have 1 to {MAX_ATOMS}.")
+        if unknown := [symbol for symbol in symbols if symbol not in ELEMENTS]:
+            raise SpeciesError(f"the geometry has an atom '{unknown[0]}', which is no element.")
+        xyz = np.array(positions, dtype=float)
+        if xyz.shape != (count, 3) or not (np.abs(xyz) < 1e6).all():
+            raise SpeciesError(f"the geometry needs three finite coordinates for {count} atoms.")
+        amu = atomic_weights(symbols) if masses is None else np.array(masses, dtype=float)
+        if amu.shape != (count,) or not ((amu > 0.05) & (amu < 1e3)).all():
+            raise SpeciesError(f"the geometry needs one mass in amu for each of its {count} atoms.")
+        geometry = cls(tuple(symbols), xyz, amu)
+        if len(close := np.argwhere(np.triu(geometry.distances < _CLOSEST_CONTACT, 1))):
+            first, second = close[0] + 1
+            raise SpeciesError(f"atoms {first} and {second} of the geometry lie on each other.")
+        return geometry
+
+    def __len__(self) -> int:
+        return len(self.symbols)
+
+    @property
+    def composition(self) -> dict[str, int]:
+        return dict(Counter(self.symbols))
+
+    @property
+    def atomic_numbers(self) -> list[int]:
+        return [ELEMENTS.index(symbol) + 1 for symbol in self.symbols]
+
+    @property
+    def mass(self) -> float:
+        """Molecular mass in amu."""
+        return float(self.masses.sum())
+
+    @cached_property
+    def distances(self) -> Array:
+        """The distance between each two atoms, in angstrom."""
+        return np.asarray(np.linalg.norm(self.positions[:, None] - self.positions, axis=-1))
+
+    @cached_property
+    def centred(self) -> Array:
+        """Positions measured from the centre of mass."""
+        return np.asarray(self.positions - self.masses @ self.positions / self.mass)
+
+    @cached_property
+    def principal_axes(self) -> tuple[Array, Array]:
+        """Moments of inertia in amu angstrom^2, smallest first, and their axes as rows."""
+        spread = (self.masses * self.centred.T) @ self.centred
+        moments, axes = np.linalg.eigh(np.trace(spread) * np.eye(3) - spread)
+        return moments, axes.T
+
+    @cached_property
+    def is_linear(self) -> bool:
+        """Whether two or more atoms lie on one line, within numerical noise."""
+        off_axis = np.linalg.norm(np.cross(self.centred, self.principal_axes[1][0]), axis=1)
+        return len(self) > 1 and bool(off_axis.max() < _OFF_AXIS)
+
+    @property
+    def rotations(self) -> int:
+        """Rotational degrees of freedom: 0 for an atom, 2 if linear, else 3."""
+        return 0 if len(self) == 1 else 2 if self.is_linear else 3
+
+    @property
+    def vibrations(self) -> int:
+        """Internal degrees of freedom: 3N - 6, or 3N - 5 if linear."""
+        return 3 * len(self) - 3 - self.rotations
+
+
+def atomic_weights(symbols: Sequence[str]) -> Array:
+    """Standard atomic weights in amu."""
+    from rdkit.Chem import GetPeriodicTable
+
+    table = GetPeriodicTable()
+    return np.array([table.GetAtomicWeight(symbol) for symbol in symbols])

@@ -1,0 +1,59 @@
+"""Harmonic frequencies from a Cartesian force-constant matrix, with chosen motions projected out.
+
+Hessians are 3N x 3N, in J/mol/angstrom^2 and not mass-weighted. An imaginary wavenumber is
+returned as a negative one.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from statmech.geometry import Geometry
+from thermocore.constants import AMU, ANGSTROM, AVOGADRO, LIGHT_SPEED
+from thermocore.errors import SpeciesError
+from thermocore.model import Array
+
+# 1/cm for a mass-weighted curvature of 1 J/mol/angstrom^2/amu
+_UNIT_WAVENUMBER = math.sqrt(1 / (AVOGADRO * AMU)) / ANGSTROM / (200 * math.pi * LIGHT_SPEED)
+
+
+def rigid_body_motions(geometry: Geometry) -> Array:
+    """The translations and rotations as Cartesian displacements, shaped (motion, atom, 3)."""
+    translations = np.broadcast_to(np.eye(3)[:, None], (3, len(geometry), 3))
+    axes = geometry.principal_axes[1][3 - geometry.rotations :]
+    return np.concatenate([translations, np.cross(axes[:, None], geometry.centred)])
+
+
+def normal_modes(
+    geometry: Geometry, hessian: Array, without: ArrayLike = ()
+) -> tuple[Array, Array]:
+    """Wavenumbers in rising order, and each mode's Cartesian displacements (mode, atom, 3).
+
+    Translation, rotation and the Cartesian displacements in `without` (such as torsions) are
+    removed. The matrix is diagonalised in the space that remains, so each removed motion takes
+    exactly one mode with it, and none has to be recognised by being near zero.
+    """
+    size = 3 * len(geometry)
+    if np.shape(hessian) != (size, size) or not np.isfinite(hessian).all():
+        raise SpeciesError(
+            f"the Hessian of {len(geometry)} atoms must be {size} x {size} finite numbers; "
+            f"its shape is {np.shape(hessian)}."
+        )
+    root_mass = np.repeat(np.sqrt(geometry.masses), 3)
+    removed = root_mass * np.concatenate(
+        [rigid_body_motions(geometry).reshape(-1, size), np.reshape(without, (-1, size))]
+    )
+    lengths = np.linalg.norm(removed, axis=1, keepdims=True)
+    _, overlaps, basis = np.linalg.svd(removed / np.maximum(lengths, 1e-12))
+    if len(removed) > size or overlaps.min() < 1e-4:
+        raise SpeciesError("a torsion repeats another, or is a rotation of the whole molecule.")
+    internal = basis[len(removed) :] / root_mass
+    curvatures, vectors = np.linalg.eigh(internal @ (hessian + hessian.T) @ internal.T / 2)
+    wavenumbers = _UNIT_WAVENUMBER * np.sign(curvatures) * np.sqrt(np.abs(curvatures))
+    return wavenumbers, (vectors.T @ internal).reshape(-1, len(geometry), 3)
+
+
+def projected_wavenumbers(geometry: Geometry, hessian: Array, without: ArrayLike = ()) -> Array:
+    """The wavenumbers of `normal_modes`."""
+    return normal_modes(geometry, hessian, without)[0]

@@ -1,0 +1,40 @@
+"""What every reader returns, whichever program wrote the file."""
+
+from dataclasses import dataclass
+
+from statmech.geometry import Geometry
+from thermocore.model import Array
+
+
+@dataclass(frozen=True)
+class Energy:
+    """A total electronic energy, without zero-point energy."""
+
+    hartree: float
+    level: str | None  # method and basis in the normal spelling; None if the file does not say
+    description: str  # which of the file's energies this is
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FrequencyJob:
+    """The last complete vibrational analysis in a file."""
+
+    program: str
+    geometry: Geometry
+    wavenumbers: Array  # 1/cm, rising; the 3N - 6 or 3N - 5 vibrations, imaginary ones negative
+    multiplicity: int
+    charge: int = 0
+    hessian: Array | None = None  # J/mol/angstrom^2, in the frame of `geometry`
+    energy: Energy | None = None
+    printed_symmetry_number: int | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TorsionScan:
+    """The converged points of a scan of one dihedral angle, in the order they were computed."""
+
+    dihedral: tuple[int, int, int, int]  # atoms, counted from 0; the middle two are the axis
+    angles: Array  # radians, measured from each point's geometry and unwrapped
+    energies: Array  # J/mol above the lowest point
+    geometry: Geometry  # at the lowest point, with standard atomic weights
