@@ -1,7 +1,18 @@
 """The choices that decide how an input becomes a species."""
 
+import math
+import os
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
+
+from thermocore.errors import InputError
+
+_CHOICES = {
+    "method": ("auto", "library", "groups", "statmech"),
+    "phase": ("gas", "liquid", "solid"),
+    "library": (None, "evaluated", "seres-1977"),
+    "low_modes": ("harmonic", "grimme", "truhlar"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,5 +29,28 @@ class Options:
     symmetry_number: int | None = None
     optical_isomers: int | None = None
     references: tuple[str, ...] = ()  # files of species computed at the same level, for dHf
-    calculator: str = "gfn2-xtb"
+    calculator: Any = "gfn2-xtb"  # a name, or from Python an ASE calculator
     file_pressure: float | None = None  # Pa, for thermo files that state none; None: 1 atm
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if getattr(self, name) not in choices:
+                raise self._bad(name, f"one of {', '.join(filter(None, choices))}")
+        for name in ("frequency_scale", "zpe_scale"):
+            if not 0.5 <= getattr(self, name) <= 1.5:
+                raise self._bad(name, "a factor between 0.5 and 1.5")
+        for name in ("symmetry_number", "optical_isomers"):
+            count = getattr(self, name)
+            if count is not None and not (count >= 1 and float(count).is_integer()):
+                raise self._bad(name, "a whole number from 1 up")
+        if self.file_pressure is not None and not 0 < self.file_pressure < math.inf:
+            raise self._bad("file_pressure", "a pressure above zero, in Pa")
+        one = isinstance(self.references, str | os.PathLike)
+        paths: Any = [self.references] if one else self.references
+        object.__setattr__(self, "references", tuple(map(os.fspath, paths)))
+        object.__setattr__(self, "scheme", os.fspath(self.scheme))
+
+    def _bad(self, name: str, expected: str) -> InputError:
+        return InputError(
+            f"{name.replace('_', '-')} must be {expected}, not '{getattr(self, name)}'."
+        )

@@ -1,0 +1,101 @@
+"""The `molthermo` command: its sub-commands, and how faults become exit codes."""
+
+import importlib
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from molthermo.cli import output
+from thermocore.errors import InputError, MolthermoError, MolthermoWarning
+
+_COMMANDS = ("build", "thermo", "reaction", "equilibrate", "rate", "compare", "check", "bde")
+
+
+def _command(name: str) -> Any:
+    try:
+        return getattr(importlib.import_module(f"molthermo.cli.{name}"), name)
+    except ModuleNotFoundError:  # SCAFFOLD
+        return lambda: None
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"molthermo {version('molthermo')}")
+        raise typer.Exit
+
+
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Cp, H and S of molecules by group additivity and by statistical mechanics."""
+
+
+def application() -> typer.Typer:
+    settings: dict[str, Any] = {"no_args_is_help": True, "rich_markup_mode": None}
+    app = typer.Typer(
+        callback=_top,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+        **settings,
+    )
+    for name in _COMMANDS:
+        app.command(name)(_command(name))
+    fit = typer.Typer(help="Fit a group scheme, or Cp polynomials, to a table.", **settings)
+    for name in ("groups", "cp"):
+        fit.command(name)(_command(f"fit_{name}"))
+    app.add_typer(fit, name="fit")
+    return app
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command and return its exit code."""
+    shown: set[str] = set()
+
+    def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            output.warn(message)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", MolthermoWarning)
+        warnings.showwarning = show_once
+        try:
+            typer.main.get_command(application()).main(list(arguments), prog_name="molthermo")
+        except SystemExit as stop:
+            return int(stop.code or 0)
+        except MolthermoError as fault:
+            output.error(fault)
+            return 2 if isinstance(fault, InputError) else 1
+    return 0
+
+
+def main() -> None:
+    # Stopping on SIGTERM as on Ctrl-C lets a half-written draft be removed.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # The matrices are small: more BLAS threads cost start-up time and starve --jobs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        code = run(sys.argv[1:])
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        code = 130
+    except OSError as fault:
+        if not isinstance(fault, BrokenPipeError):
+            output.error(f"{fault.filename or 'output'}: {fault.strerror or fault}.")
+        # Python flushes standard output once more on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        code = 1 if isinstance(fault, BrokenPipeError) else 2
+    sys.exit(code)
