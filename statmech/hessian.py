@@ -15,7 +15,7 @@ from thermocore.errors import SpeciesError
 from thermocore.model import Array
 
 # 1/cm for a mass-weighted curvature of 1 J/mol/angstrom^2/amu
-_UNIT_WAVENUMBER = math.sqrt(1 / (AVOGADRO * AMU)) / ANGSTROM / (200 * math.pi * LIGHT_SPEED)
+UNIT_WAVENUMBER = math.sqrt(1 / (AVOGADRO * AMU)) / ANGSTROM / (200 * math.pi * LIGHT_SPEED)
 
 
 def rigid_body_motions(geometry: Geometry) -> Array:
@@ -50,7 +50,7 @@ def normal_modes(
         raise SpeciesError("a torsion repeats another, or is a rotation of the whole molecule.")
     internal = basis[len(removed) :] / root_mass
     curvatures, vectors = np.linalg.eigh(internal @ (hessian + hessian.T) @ internal.T / 2)
-    wavenumbers = _UNIT_WAVENUMBER * np.sign(curvatures) * np.sqrt(np.abs(curvatures))
+    wavenumbers = UNIT_WAVENUMBER * np.sign(curvatures) * np.sqrt(np.abs(curvatures))
     return wavenumbers, (vectors.T @ internal).reshape(-1, len(geometry), 3)
 
 

@@ -1,0 +1,70 @@
+"""Electronic levels: given, tabulated, or the ground state's spin degeneracy alone."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from statmech.levels import Levels
+from statmech.mode import ROOM, Thermal
+from thermocore.composition import Composition, hill_formula
+from thermocore.model import Array
+from thermocore.species import Contribution
+
+LevelList: TypeAlias = Sequence[tuple[float, float]]  # (energy in 1/cm, degeneracy)
+
+# Formula: (ground-state multiplicity, levels). Atoms after the NIST Atomic Spectra Database, with
+# the fine structure of excited terms merged; molecules after Huber and Herzberg (1979).
+# fmt: off
+_TABLE: dict[str, tuple[int, LevelList]] = {
+    "H": (2, [(0, 2)]),
+    "Li": (2, [(0, 2), (14904, 6), (27206, 2), (30925, 6), (31283, 10)]),
+    "B": (2, [(0, 2), (15.287, 4), (28650, 12), (40040, 2)]),
+    "C": (3, [(0, 1), (16.417, 3), (43.414, 5), (10192.7, 5), (21648.0, 1), (33735.1, 5)]),
+    "N": (4, [(0, 4), (19224.5, 6), (19233.2, 4), (28839.2, 6)]),
+    "O": (3, [(0, 5), (158.265, 3), (226.977, 1), (15867.9, 5), (33792.6, 1)]),
+    "F": (2, [(0, 4), (404.141, 2)]),
+    "Na": (2, [(0, 2), (16956.2, 2), (16973.4, 4), (25740, 2), (29173, 10), (30271, 6)]),
+    "Mg": (1, [(0, 1), (21890.9, 9), (35051.3, 3)]),
+    "Al": (2, [(0, 2), (112.061, 4), (25347.8, 2), (29097, 12), (32436, 10), (32960, 6)]),
+    "Si": (3, [(0, 1), (77.115, 3), (223.157, 5), (6298.85, 5), (15394.4, 1), (33326, 5)]),
+    "P": (4, [(0, 4), (11361.0, 4), (11376.6, 6), (18722.7, 2), (18748.0, 4)]),
+    "S": (3, [(0, 5), (396.055, 3), (573.640, 1), (9238.61, 5), (22180.0, 1)]),
+    "Cl": (2, [(0, 4), (882.352, 2)]),
+    "K": (2, [(0, 2), (12985.2, 2), (13042.9, 4), (21026.6, 2), (21535.6, 10), (24714, 6)]),
+    "Br": (2, [(0, 4), (3685.24, 2)]),
+    "I": (2, [(0, 4), (7602.97, 2)]),
+    "HO": (2, [(0, 2), (139.2, 2), (32403, 2)]),
+    "NO": (2, [(0, 2), (119.82, 2)]),
+    "O2": (3, [(0, 3), (7882.4, 2), (13120.9, 1)]),
+}
+# fmt: on
+
+
+@dataclass(frozen=True, eq=False)
+class ElectronicLevels:
+    """Electronic states that share the ground state's geometry and vibrations."""
+
+    levels: LevelList
+    tabulated: bool = False
+
+    def evaluate(self, T: Array) -> Thermal:
+        energies, degeneracies = np.array(sorted(self.levels), dtype=float).T
+        return Levels(energies, degeneracies).evaluate(T)
+
+    def shares(self) -> Iterable[Contribution]:
+        yield self.evaluate(ROOM).share("electronic")
+
+
+def ground_multiplicity(composition: Composition) -> int | None:
+    """The multiplicity of a tabulated species' ground state."""
+    entry = _TABLE.get(hill_formula(composition))
+    return entry[0] if entry else None
+
+
+def default_levels(composition: Composition, multiplicity: int) -> ElectronicLevels:
+    """Tabulated levels if this is their ground state (singlet O2 is not), else the spin states."""
+    if multiplicity == ground_multiplicity(composition):
+        return ElectronicLevels(_TABLE[hill_formula(composition)][1], tabulated=True)
+    return ElectronicLevels([(0, multiplicity)])

@@ -1,0 +1,138 @@
+"""A geometry seen as bonded atoms: its axes of internal rotation, and what turns about them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from statmech.geometry import Geometry
+from statmech.hessian import rigid_body_motions
+from statmech.perception import bonds
+from thermocore.errors import SpeciesError
+from thermocore.model import Array
+
+# The atoms along an axis: one bond, or a straight chain such as the four carbons of 2-butyne
+Axis: TypeAlias = tuple[int, ...]
+
+_STRAIGHT = math.radians(165)
+# Bond length over the sum of covalent radii: 0.88 in ethene, 0.93 in amides, 0.96 in butadiene
+_SHORTEST_SINGLE_BOND = 0.915
+
+
+class Framework:
+    """The bonds of a geometry. Loose parts, as in a saddle point, join at their closest contact."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        self.geometry = geometry
+        self.neighbours: list[set[int]] = [set() for _ in range(len(geometry))]
+        for i, j in bonds(geometry):
+            self._join(i, j)
+        while len(inside := self.reach(0)) < len(geometry):
+            gaps = geometry.distances[inside]
+            gaps[:, inside] = np.inf
+            row, column = divmod(int(gaps.argmin()), len(geometry))
+            self._join(inside[row], column)
+
+    def reach(self, start: int, barred: int | None = None) -> list[int]:
+        """The atoms that can be reached, nearest first, without the bond from start to barred."""
+        found, seen = [start], {start}
+        for atom in found:
+            new = self.neighbours[atom] - seen - ({barred} if atom == start else set())
+            found += sorted(new)
+            seen |= new
+        return found
+
+    def angle(self, a: int, b: int, c: int) -> float:
+        return math.acos(min(1, max(-1, self._direction(b, a) @ self._direction(b, c))))
+
+    def volume(self, centre: int, a: int, b: int, c: int) -> float:
+        """Triple product of three bond directions: 0 if flat, +-0.77 if tetrahedral."""
+        return float(np.linalg.det([self._direction(centre, atom) for atom in (a, b, c)]))
+
+    def dihedral(self, a: int, b: int, c: int, d: int) -> float:
+        axis, first, last = self._direction(b, c), self._direction(b, a), self._direction(c, d)
+        sine = np.linalg.det([axis, first, last])
+        return math.atan2(sine, first @ last - (first @ axis) * (last @ axis))
+
+    def substituents(self, axis: Axis) -> list[int]:
+        """The atoms bonded to the first atom of the axis that lie off it."""
+        others = sorted(self.neighbours[axis[0]] - {axis[1]})
+        return [atom for atom in others if self.angle(atom, axis[0], axis[1]) < _STRAIGHT]
+
+    @cached_property
+    def axes(self) -> list[Axis]:
+        """Every axis with a dihedral angle about it, in rings too."""
+        return [
+            axis
+            for axis in self._straight_runs()
+            if axis[0] < axis[-1] and self.substituents(axis) and self.substituents(axis[::-1])
+        ]
+
+    @cached_property
+    def rotatable(self) -> list[Axis]:
+        """The axes that are in no ring and include a single bond."""
+        from ase.data import covalent_radii
+
+        radii = covalent_radii[self.geometry.atomic_numbers]
+        single = self.geometry.distances > _SHORTEST_SINGLE_BOND * (radii[:, None] + radii)
+        open_axes = [axis for axis in self.axes if not self._in_ring(axis)]
+        return [axis for axis in open_axes if single[axis[:-1], axis[1:]].any()]
+
+    def axis_through(self, first: int, second: int) -> Axis:
+        """The axis on which both atoms lie, which must be able to turn."""
+        label = self.label((first, second))
+        axis = next((axis for axis in self.axes if {first, second} <= set(axis)), None)
+        if axis is None or first == second:
+            raise SpeciesError(
+                f"there is no torsion about {label}. {self.choices()} Atoms count from 1."
+            )
+        if self._in_ring(axis):
+            raise SpeciesError(f"the bond {label} is in a ring, so it cannot be a rotor.")
+        return axis
+
+    def choices(self) -> str:
+        if not self.rotatable:
+            return "The molecule has no rotatable single bond."
+        return f"The rotatable bonds are {', '.join(map(self.label, self.rotatable))}."
+
+    def label(self, axis: Sequence[int]) -> str:
+        symbols = self.geometry.symbols
+        return "-".join(f"{symbols[atom]}{atom + 1}" for atom in (axis[0], axis[-1]))
+
+    def twist(self, axis: Axis) -> Array:
+        """Displacements per radian of internal rotation, with no linear or angular momentum.
+
+        Their mass-weighted square is Pitzer's reduced moment, the same from either end.
+        """
+        xyz, masses = self.geometry.positions, self.geometry.masses
+        top = self.reach(axis[-1], barred=axis[-2])
+        twist = np.zeros_like(xyz)
+        twist[top] = np.cross(self._direction(axis[0], axis[-1]), xyz[top] - xyz[axis[-1]])
+        for motion in rigid_body_motions(self.geometry):  # orthogonal, being principal axes
+            twist -= motion * (masses @ (motion * twist)).sum() / (masses @ motion**2).sum()
+        return twist
+
+    def _join(self, i: int, j: int) -> None:
+        self.neighbours[i].add(j)
+        self.neighbours[j].add(i)
+
+    def _direction(self, start: int, end: int) -> Array:
+        xyz = self.geometry.positions
+        return np.asarray((xyz[end] - xyz[start]) / self.geometry.distances[start, end])
+
+    def _in_ring(self, axis: Axis) -> bool:
+        return axis[1] in self.reach(axis[0], barred=axis[1])
+
+    def _is_straight(self, atom: int) -> bool:
+        around = list(self.neighbours[atom])
+        return len(around) == 2 and self.angle(around[0], atom, around[1]) >= _STRAIGHT
+
+    def _straight_runs(self) -> Iterator[Axis]:
+        for start, around in enumerate(self.neighbours):
+            for second in () if self._is_straight(start) else sorted(around):
+                run = [start, second]
+                while self._is_straight(run[-1]):
+                    run += self.neighbours[run[-1]] - {run[-2]}
+                yield tuple(run)

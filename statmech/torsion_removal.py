@@ -1,0 +1,75 @@
+"""Taking out of the vibrations the torsions that rotors replace."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from statmech.geometry import Geometry
+from statmech.hessian import UNIT_WAVENUMBER, projected_wavenumbers
+from statmech.hindered_rotor import HinderedRotor
+from thermocore.errors import SpeciesError
+from thermocore.model import Array
+
+_SOFT = 20.0  # 1/cm; a harmonic mode this soft has over 27 J/mol/K of entropy
+_ZERO = 5.0  # 1/cm
+_STEEPEST_TORSION = -200.0  # 1/cm; a larger imaginary mode is a reaction coordinate
+
+
+def project_torsions(geometry: Geometry, hessian: Array, twists: Sequence[Array]) -> Array:
+    """The vibrations orthogonal to every twist: one mode fewer for each."""
+    before = projected_wavenumbers(geometry, hessian)
+    after = projected_wavenumbers(geometry, hessian, np.array(twists))
+    for soft in after[np.abs(after) < _SOFT]:
+        if abs(soft) < _ZERO or np.abs(before - soft).min() > 0.3 * abs(soft):
+            raise SpeciesError(
+                f"taking out the torsions leaves a mode at {abs(soft):.1f}{'i' * bool(soft < 0)} "
+                "cm^-1, which would inflate the entropy. Check the rotors' atoms, add a missing "
+                "rotor, or optimise the geometry more tightly."
+            )
+    return after
+
+
+def strike_torsions(
+    geometry: Geometry,
+    wavenumbers: Array,
+    rotors: Sequence[HinderedRotor],
+    angles: Sequence[float | None],
+    twists: Sequence[Array],
+) -> tuple[Array, str]:
+    """Without a Hessian, drop the modes nearest to those that the rotors' own wells predict."""
+    from scipy.optimize import linear_sum_assignment
+
+    predicted = np.maximum(_harmonic_limit(geometry, rotors, angles, twists), _SOFT)
+    floored = np.maximum(wavenumbers, _SOFT)
+    distances = np.log(predicted[:, None] / floored) ** 2 + 1e3 * (wavenumbers < _STEEPEST_TORSION)
+    _, struck = linear_sum_assignment(distances + 1e-9 * wavenumbers)  # a tie goes to the softer
+    for expected, found in zip(predicted, floored[struck], strict=True):
+        if max(expected, found) > 2 * min(expected, found) + 150:
+            raise SpeciesError(
+                f"a rotor's well predicts a torsion near {expected:.0f} cm^-1, but the nearest "
+                f"mode is at {found:.0f}. Check its barrier, or list the frequencies without it."
+            )
+    listed = ", ".join(f"{wavenumber:.0f}" for wavenumber in np.sort(wavenumbers[struck]))
+    note = f"the torsions could not be projected out, so the rotors replace {listed} cm^-1."
+    return np.delete(wavenumbers, struck), note
+
+
+def _harmonic_limit(
+    geometry: Geometry,
+    rotors: Sequence[HinderedRotor],
+    angles: Sequence[float | None],
+    twists: Sequence[Array],
+) -> Array:
+    """Small oscillations of the rotors, coupled through their kinetic energy if that is known."""
+    stiffness = [
+        max(rotor.potential.force_constant(rotor.potential.well(angle)), 0) / rotor.inertia
+        for rotor, angle in zip(rotors, angles, strict=True)
+    ]
+    overlaps = np.eye(len(rotors))
+    if len(twists) == len(rotors):
+        weighted = (np.sqrt(geometry.masses)[:, None] * twists).reshape(len(rotors), -1)
+        weighted /= np.linalg.norm(weighted, axis=1, keepdims=True)
+        overlaps = weighted @ weighted.T
+    roots = np.sqrt(stiffness)
+    squares = np.linalg.eigvalsh(roots[:, None] * np.linalg.pinv(overlaps) * roots)
+    return np.asarray(UNIT_WAVENUMBER * np.sqrt(np.abs(squares)))
