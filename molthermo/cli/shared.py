@@ -73,7 +73,8 @@ _SPECIES_OPTIONS: dict[str, tuple[str, Any, str, str, str]] = {
         "--scheme",
         str,
         "NAME|FILE",
-        "molthermo, benson, ritter-bozzelli, domalski-hearing, salmon-dalmazzone or a fitted scheme's file.",
+        "molthermo, benson, ritter-bozzelli, domalski-hearing, salmon-dalmazzone "
+        "or a fitted scheme's file.",
         _SOURCE,
     ),
     "phase": ("--phase", str, "NAME", "gas, liquid or solid.", _SOURCE),

@@ -105,14 +105,15 @@ def read_table(
 
 
 def _read_rows(table: Table, grid: Grid, header_line: int, header: list[str]) -> None:
+    width = max(index for index, cell in enumerate(header) if cell) + 1
     for line, raw in enumerate(grid, header_line + 1):
         cells = [cell.strip(_INVISIBLE) for cell in raw]
         if not any(cells) or cells == header or _is_comment(cells):
             continue
-        if any(cells[len(header) :]):
+        if any(cells[width:]):
             raise InputError(
-                f"{table.path}, row {line}: {len(cells)} cells under a header of {len(header)}. "
-                "Put quotation marks round any value that holds the separator."
+                f"{table.path}, row {line}: {len(cells)} cells under a header of {width}. "
+                "Name every column, and quote any value that holds the separator."
             )
         table.rows.append(Row(table, line, cells))
 

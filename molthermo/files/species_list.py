@@ -1,0 +1,47 @@
+"""Lists of structures: a table with a `smiles` column, or a `.smi` file."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from molthermo.files.tables import Column, read_table
+from molthermo.files.text import PathLike, read_text
+from thermocore.errors import InputError
+
+SMILES_COLUMN: Column = ("smiles", "smiles string", "smile")
+NAME_COLUMN: Column = ("name", "species name")
+
+
+class Listed(NamedTuple):
+    where: str
+    smiles: str
+    name: str
+    phase: str = ""
+
+
+def read_species_list(path: PathLike) -> list[Listed]:
+    """Every row of the list, its structure not yet parsed."""
+    rows = list(
+        _smi_rows(path) if ".smi" in Path(str(path).lower()).suffixes else _table_rows(path)
+    )
+    if not rows:
+        raise InputError(f"{path}: lists no species.")
+    return rows
+
+
+def _table_rows(path: PathLike) -> Iterator[Listed]:
+    for row in read_table(path, [SMILES_COLUMN], [NAME_COLUMN, "species", "phase"]).rows:
+        name = row.text("name") if "name" in row.table.columns else row.text("species")
+        yield Listed(row.where, row.text("smiles"), name, row.text("phase").lower())
+
+
+def _smi_rows(path: PathLike) -> Iterator[Listed]:
+    for number, line in enumerate(read_text(path).split("\n"), 1):
+        smiles, name, *_ = [*line.strip().split(maxsplit=1), "", ""]
+        if not smiles or smiles.startswith("#") or smiles.lower() == "smiles":
+            continue
+        where = f"{path}, line {number}"
+        if name.startswith("|"):
+            # Taken for a name, it would lose the radicals and stereo marks it carries.
+            raise InputError(f"{where}: CXSMILES extensions are not read. Write plain SMILES.")
+        yield Listed(where, smiles, name.partition("\t")[0].strip())
