@@ -106,13 +106,11 @@ class Framework:
 
         Their mass-weighted square is Pitzer's reduced moment, the same from either end.
         """
-        xyz, masses = self.geometry.positions, self.geometry.masses
+        xyz = self.geometry.positions
         top = self.reach(axis[-1], barred=axis[-2])
         twist = np.zeros_like(xyz)
         twist[top] = np.cross(self._direction(axis[0], axis[-1]), xyz[top] - xyz[axis[-1]])
-        for motion in rigid_body_motions(self.geometry):  # orthogonal, being principal axes
-            twist -= motion * (masses @ (motion * twist)).sum() / (masses @ motion**2).sum()
-        return twist
+        return internal_part(self.geometry, twist)
 
     def _join(self, i: int, j: int) -> None:
         self.neighbours[i].add(j)
@@ -136,3 +134,12 @@ class Framework:
                 while self._is_straight(run[-1]):
                     run += self.neighbours[run[-1]] - {run[-2]}
                 yield tuple(run)
+
+
+def internal_part(geometry: Geometry, displacements: Array) -> Array:
+    """The displacements less their overall translation and rotation."""
+    masses = geometry.masses
+    for motion in rigid_body_motions(geometry):  # orthogonal, being along principal axes
+        overlap = (masses @ (motion * displacements)).sum() / (masses @ motion**2).sum()
+        displacements = displacements - overlap * motion
+    return displacements

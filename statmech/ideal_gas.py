@@ -23,13 +23,10 @@ class IdealGas:
 
     modes: tuple[Mode, ...]
     h0: float = 0.0  # J/mol; H at 0 K on the formation scale
-    geometry: Geometry | None = None
+    geometry: Geometry | None = None  # this and the rotors describe the lowest conformer
+    rotors: tuple[HinderedRotor, ...] = ()
     t_min: float = T_MIN
     t_max: float = T_MAX
-
-    @property
-    def rotors(self) -> list[HinderedRotor]:
-        return [mode for mode in self.modes if isinstance(mode, HinderedRotor)]
 
     @property
     def H298_minus_H0(self) -> float:

@@ -43,6 +43,7 @@ class Molecule:
     multiplicity: int = 1
     electronic_levels: LevelList | None = None  # None: tabulated, or else the spin states
     rotors: tuple[HinderedRotor, ...] = ()
+    extra_modes: tuple[Mode, ...] = ()
     diatomic: DiatomicConstants | None = None  # replaces rotation and vibration
     zero_point: float = 0.0  # J/mol; harmonic, unscaled, torsions included
     imaginary_wavenumber: float | None = None  # 1/cm
@@ -109,7 +110,8 @@ class Molecule:
         The zero-point energy of `energy` is filled in here, scaled by `zpe_scale` alone.
         """
         _check_options(low_modes, frequency_scale, zpe_scale)
-        model = IdealGas(tuple(self._modes(low_modes, frequency_scale)), geometry=self.geometry)
+        modes = tuple(self._modes(low_modes, frequency_scale))
+        model = IdealGas(modes, geometry=self.geometry, rotors=self.rotors)
         treatment = ", ".join(self._treatment(low_modes, frequency_scale))
         return Species(
             name=name,
@@ -146,7 +148,7 @@ class Molecule:
             yield NonlinearRotor(self.rotational_constants, self.symmetry_number)
         if len(self.wavenumbers):
             yield OSCILLATORS[low_modes](frequency_scale * self.wavenumbers)
-        yield from self.rotors
+        yield from (*self.rotors, *self.extra_modes)
         yield self._electronic
         if self.optical_isomers > 1:
             yield MirrorImages(self.optical_isomers)
