@@ -1,0 +1,131 @@
+"""Compound names and usual formulas, and what a mistyped one may have meant."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import cache
+
+from molthermo.library import evaluated
+from molthermo.library.tables import read_rows
+from thermocore.composition import ELEMENTS, hill_formula, parse_formula
+from thermocore.errors import InputError
+
+_DASHES = dict.fromkeys((*range(0x2010, 0x2016), 0x2212), "-")
+_LONGEST_NAME = 200  # characters; nothing longer is worth comparing with every name
+
+
+def entry_for(word: str) -> str | None:
+    """The evaluated library's own name for a name or usual formula."""
+    return _search(word, _evaluated_index())
+
+
+def smiles_for_name(name: str) -> str | None:
+    """The structure that a compound name or usual formula stands for."""
+    found = entry_for(name)
+    if found is None:
+        return _search(name, _compound_index())
+    # A SMILES cannot say "graphite" or "singlet methylene": it would turn into another species.
+    entry = evaluated.entries()[found]
+    owner = evaluated.names_by_structure().get((entry["identities"][0], "gas"), found)
+    return str(entry["smiles"][0]) if owner == found else None
+
+
+def isomers(word: str) -> list[str]:
+    """Names of the bundled compounds with this formula, the evaluated ones first."""
+    try:
+        formula = hill_formula(parse_formula(_plain(word)))
+    except InputError:
+        return []
+    names = {
+        entry["smiles"][0]: next(filter(_is_name, _spellings(entry)), entry["name"])
+        for entry in evaluated.entries().values()
+        if entry["phase"] == "gas" and hill_formula(entry["composition"]) == formula
+    }
+    for row in read_rows("seres-1977-compounds"):
+        if hill_formula(parse_formula(row["formula"])) == formula and not entry_for(row["name"]):
+            names.setdefault(row["smiles"], _in_a_sentence(row["name"]))
+    return list(names.values())
+
+
+def suggestions(word: str) -> list[str]:
+    """Up to three known names that are spelled much like `word`."""
+    from difflib import get_close_matches
+
+    if len(word) > _LONGEST_NAME:
+        return []
+    known = {_name_key(name): _in_a_sentence(name) for name, _ in _compounds()}
+    for entry in evaluated.entries().values():
+        known |= {_name_key(spelling): spelling for spelling in _spellings(entry)}
+    return [known[key] for key in get_close_matches(_name_key(word), known, n=3, cutoff=0.75)]
+
+
+def _plain(word: str) -> str:
+    """Subscript digits and typographic dashes, as pasted from a paper, in plain characters."""
+    return " ".join(unicodedata.normalize("NFKC", word).translate(_DASHES).split())
+
+
+def _name_key(word: str) -> str:
+    key = _plain(word).casefold().replace("sulph", "sulf").replace(", ", ",")
+    return key.replace("\N{GREEK SMALL LETTER ALPHA}", "alpha").replace("β", "beta")
+
+
+def _is_name(word: str) -> bool:
+    return re.search("[a-z]{3}", word) is not None
+
+
+def _in_a_sentence(name: str) -> str:
+    """Lower the capital that a table gives a name, keeping those of `N-` and `(E)-`."""
+    return re.sub("[A-Z](?=[a-z]{2})", lambda match: match[0].lower(), name)
+
+
+def _keys(spelling: str) -> set[str]:
+    """Names match in any case. Formulas match as written, or all in one case as in mechanisms."""
+    if _is_name(spelling):
+        key = _name_key(spelling)
+        return {f"name:{key}", f"name:{key.removesuffix(' radical')}"}
+    if spelling.capitalize() in ELEMENTS and spelling not in ELEMENTS:
+        return {spelling}  # `co` may be CO or Co
+    return {spelling, spelling.upper(), spelling.lower()}
+
+
+def _search(word: str, index: dict[str, str]) -> str | None:
+    name = _name_key(word)
+    keys = (_plain(word), f"name:{name}", f"name:{name.removeprefix('n-')}")
+    return next((index[key] for key in keys if key in index), None)
+
+
+def _spellings(entry: evaluated.Entry) -> list[str]:
+    spellings = [entry["name"], *entry.get("aliases", ())]
+    if entry.get("multiplicity") == 2:
+        spellings += [f"{word} radical" for word in spellings if word.endswith(("yl", "oxy", "no"))]
+    if entry["phase"] == "gas" and "C" not in entry["composition"]:
+        spellings.append(hill_formula(entry["composition"]))  # no inorganic entries are isomers
+    return spellings
+
+
+@cache
+def _evaluated_index() -> dict[str, str]:
+    return {
+        key: name
+        for name, entry in evaluated.entries().items()
+        for spelling in _spellings(entry)
+        for key in _keys(spelling)
+    }
+
+
+def _compounds() -> Iterator[tuple[str, str]]:
+    """The name and SMILES of every tabulated compound that its name identifies."""
+    for row in read_rows("salmon-dalmazzone-2006-compounds"):
+        if row["smiles"] and not re.search("positions? not stated", row["note"]):
+            yield row["name"], row["smiles"]
+    for row in read_rows("domalski-hearing-1988-compounds") + read_rows("other-names"):
+        yield row["name"], row["smiles"]
+    for row in read_rows("seres-1977-compounds"):
+        if row["formula"] != "C":  # graphite has no structure
+            for name in re.split(r" \((.*)\)$", row["name"])[:2]:  # "name (synonym)"
+                yield name, row["smiles"]
+
+
+@cache
+def _compound_index() -> dict[str, str]:
+    return {key: smiles for name, smiles in dict(_compounds()).items() for key in _keys(name)}
