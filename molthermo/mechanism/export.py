@@ -1,0 +1,106 @@
+"""Species to the entries of a Cantera or Chemkin thermo file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, NamedTuple, TypeAlias
+
+from molthermo.files.text import PathLike
+from molthermo.mechanism import chemkin_text, yaml_text
+from thermocore.composition import Composition
+from thermocore.constants import ONE_ATM, ONE_BAR
+from thermocore.errors import InputError, SpeciesError
+from thermocore.fit_settings import FitSettings, check_pressure
+from thermocore.fitting import Fit
+from thermocore.least_squares import Form
+from thermocore.polynomials import Nasa9, Shomate
+from thermocore.species import Phase, Species
+from thermocore.species_fit import entropy_shift, fit_species, restated
+
+FileFormat: TypeAlias = Literal["yaml", "chemkin"]
+
+_SUFFIXES: dict[str, FileFormat] = {
+    **dict.fromkeys([".yaml", ".yml"], "yaml"),
+    **dict.fromkeys([".dat", ".therm", ".thermo", ".thm", ".inp", ".ck", ".txt"], "chemkin"),
+}
+
+
+def file_format(path: PathLike) -> FileFormat:
+    """The format that an output's name asks for."""
+    try:
+        return _SUFFIXES[Path(path).suffix.lower()]
+    except KeyError:
+        raise InputError(
+            f"{path}: the name must end in .yaml (Cantera) or .dat (Chemkin)."
+        ) from None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExportSettings(FitSettings):
+    """The fit, the file format and the reference pressure (Pa) to state entropies at."""
+
+    format: FileFormat = "yaml"
+    pressure: float = ONE_ATM
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_pressure(self.pressure)
+        if not self.allows(self.form):
+            raise InputError("Chemkin has no Shomate form. Write a .yaml file, or use nasa7.")
+
+    def allows(self, form: Form) -> bool:
+        return super().allows(form) and not (form is Shomate and self.format == "chemkin")
+
+
+class Entry(NamedTuple):
+    """A species as text, lacking only its name, which is settled once all names are known."""
+
+    name: str
+    composition: Composition
+    phase: Phase
+    text: str  # what follows the name
+    comments: str  # what precedes it
+    nasa9: bool
+    notes: tuple[str, ...]  # what the user should be told
+
+
+def render(species: Sequence[Species], settings: ExportSettings) -> list[Entry | SpeciesError]:
+    """An entry for each species, or the reason (without its name) that it cannot be written.
+
+    An entry depends on its species and the settings alone, so chunks can be rendered anywhere.
+    """
+    entries: list[Entry | SpeciesError] = []
+    for one, fit in zip(species, fit_species(species, settings), strict=True):
+        try:
+            entries.append(fit if isinstance(fit, SpeciesError) else _entry(one, fit, settings))
+        except SpeciesError as error:
+            entries.append(error)
+    return entries
+
+
+def _entry(species: Species, fit: Fit, settings: ExportSettings) -> Entry:
+    polynomial, notes, comments = fit.polynomial, fit.notes, ""
+    # Only a gas's entropy depends on the pressure.
+    pressure = settings.pressure if species.phase == "gas" else ONE_BAR
+    if settings.format == "chemkin":
+        comments = chemkin_text.description(species, fit)
+        polynomial = restated(polynomial, ONE_BAR, pressure)
+        text = chemkin_text.entry_text(species.composition, species.phase, polynomial)
+    else:
+        if species.phase != "gas":
+            # Converting a thermo file should lose nothing, so its condensed entries come along.
+            if species.provenance.method != "file":
+                raise SpeciesError(
+                    f"a {species.phase} cannot join an ideal-gas phase. Leave it out, or write "
+                    "a Chemkin (.dat) file."
+                )
+            notes += ("condensed, so written outside the gas phase",)
+        rows, shift = (
+            polynomial.coefficients.tolist(),
+            entropy_shift(type(polynomial), ONE_BAR, pressure),
+        )
+        for row in rows:
+            row[-1] += shift
+        text = yaml_text.entry_text(species, fit, rows, settings.pressure)
+    nasa9 = isinstance(polynomial, Nasa9)
+    return Entry(species.name, species.composition, species.phase, text, comments, nasa9, notes)

@@ -1,0 +1,101 @@
+"""The text of a Cantera YAML file. It is formatted directly: an emitter is 100 times slower."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+from thermocore.composition import ELEMENTS, Composition, hill_order
+from thermocore.fitting import Fit
+from thermocore.polynomials import PiecewisePolynomial
+from thermocore.species import Species
+from thermocore.species_fit import CANTERA_NAMES
+
+_NEEDS_ESCAPE = re.compile(r'["\\\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]')
+_PLAIN_SYMBOLS = {*ELEMENTS, "E", "D"} - {"No"}  # YAML 1.1 reads nobelium as false
+
+HEADER = """\
+description: |-
+  Thermodynamic data written by molthermo. Each entry gives its source and its fit error,
+  the largest difference from that source.
+
+generator: molthermo
+"""
+
+
+def quoted(text: str) -> str:
+    """Any text as a one-line YAML string."""
+    return f'"{_NEEDS_ESCAPE.sub(_escape, text)}"'
+
+
+def _escape(match: re.Match[str]) -> str:
+    if match[0] in '"\\':
+        return "\\" + match[0]
+    return "?" if "\ud800" <= match[0] <= "\udfff" else f"\\u{ord(match[0]):04x}"
+
+
+def symbol(element: str) -> str:
+    return element if element in _PLAIN_SYMBOLS else quoted(element)
+
+
+def composition_text(composition: Composition) -> str:
+    counts = [f"{symbol(e)}: {composition[e]:.12g}" for e in hill_order(composition)]
+    return "{" + ", ".join(counts) + "}"
+
+
+@cache
+def _row_template(count: int) -> str:
+    # A point and a signed exponent make a number to YAML 1.1 and 1.2 alike.
+    return "    - [" + ", ".join(["%.12e"] * 4) + ",\n      " + ", ".join(["%.12e"] * (count - 4))
+
+
+def polynomial_text(polynomial: PiecewisePolynomial, rows: Sequence[Sequence[float]]) -> str:
+    """The keys of a `thermo` block that hold numbers, with `rows` as the coefficients."""
+    template = _row_template(len(rows[0])) + "]\n"
+    data = "".join([template % tuple(row) for row in rows])
+    return f"    temperature-ranges: {list(map(float, polynomial.bounds))}\n    data:\n{data}"
+
+
+def entry_text(species: Species, fit: Fit, rows: list[list[float]], pressure: float) -> str:
+    """All of a species' entry but its first line, the name."""
+    provenance = species.provenance
+    text = (
+        f"  composition: {composition_text(species.composition)}\n"
+        "  thermo:\n"
+        f"    model: {CANTERA_NAMES[type(fit.polynomial)]}\n"
+        f"    reference-pressure: {pressure:.12g} Pa\n"
+        f"{polynomial_text(fit.polynomial, rows)}"
+    )
+    if species.smiles:
+        text += f"    smiles: {quoted(species.smiles)}\n"
+    text += f"    source: {quoted(provenance.source)}\n"
+    if provenance.dHf_source:
+        text += f"    dHf-source: {quoted(provenance.dHf_source)}\n"
+    notes = [*species.warnings, *fit.notes]
+    if fit.error:
+        cp, h, s = fit.error
+        text += f"    fit-error: {{Cp: {100 * cp:.3f} %, H: {h / 1e3:.3f} kJ/mol, "
+        text += f"S: {s:.3f} J/mol/K}}\n"
+    else:
+        notes.append("copied without refitting")
+    if notes:
+        text += f"    note: {quoted('; '.join(note.rstrip('.') for note in notes))}\n"
+    return text if species.phase == "gas" else f"{text}  phase: {species.phase}\n"
+
+
+def name_line(name: str, original: str) -> str:
+    renamed = "" if name == original else f"  # renamed from {quoted(original)}"
+    return f"- name: {quoted(name)}{renamed}\n"
+
+
+def phase_text(names: Iterable[str], elements: Iterable[str]) -> str:
+    """An ideal-gas phase."""
+    words = [quoted(name) for name in names]
+    listed = ",\n    ".join(", ".join(words[i : i + 5]) for i in range(0, len(words), 5))
+    return (
+        "phases:\n"
+        "- name: gas\n"
+        "  thermo: ideal-gas\n"
+        f"  elements: [{', '.join(map(symbol, elements))}]\n"
+        f"  species: [{listed}]\n"
+        "  state: {T: 300.0, P: 1 atm}\n"
+    )

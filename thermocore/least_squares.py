@@ -1,0 +1,139 @@
+"""Least squares for piecewise Cp polynomials, for many species at once.
+
+Arrays hold one row per species. A row's result never depends on the other rows, down to the last
+bit, so output does not depend on how a batch was split.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import chain, pairwise
+from typing import TypeAlias
+
+import numpy as np
+
+from thermocore.model import Array
+from thermocore.polynomials import PiecewisePolynomial
+
+Form: TypeAlias = type[PiecewisePolynomial]
+Bounds: TypeAlias = tuple[float, ...]
+
+_NODES_PER_RANGE = 25
+_USUAL_KINK = 1000.0  # K; where published polynomials meet, and so are hardest to follow
+# Weaker directions need huge cancelling coefficients, which Chemkin's nine digits cannot hold.
+_WEAKEST_DIRECTION = 1e-6
+_ROUNDING_NOISE = 1e-10  # of Cp
+_GOOD_ENOUGH = 0.003  # largest relative error below which least squares is left as it is
+_LAWSON_STEPS = 12
+
+
+def apply(matrix: Array, rows: Array) -> Array:
+    """`rows @ matrix.T` without BLAS, whose rounding depends on the number of rows."""
+    result = rows[:, :1] * matrix[:, 0]
+    for column in range(1, matrix.shape[1]):
+        result += rows[:, column : column + 1] * matrix[:, column]
+    return result
+
+
+def stacked_basis(form: Form, bounds: Bounds, T: Array) -> Array:
+    """What each coefficient of each range adds at each T: (Cp/H/S, T, range, coefficient)."""
+    owner = np.searchsorted(bounds[1:-1], T)[:, None] == np.arange(len(bounds) - 1)
+    return np.asarray(np.stack(form.basis(T))[:, :, None, :] * owner[:, :, None])
+
+
+@dataclass(frozen=True, eq=False)
+class SmoothPolynomials:
+    """The polynomials of one form whose Cp and its slope are continuous, seen at the points T.
+
+    They are a linear space, so the constraints are met by fitting in a basis of that space.
+    """
+
+    form: Form
+    bounds: Bounds
+    T: Array
+    basis: Array  # from stacked_basis
+    shapes: Array  # (T, shape): orthonormal Cp curves that span the space
+    terms: Array  # (Cp term of every range, shape): the coefficients of those curves
+
+    @classmethod
+    def at(cls, form: Form, bounds: Bounds, T: Array) -> "SmoothPolynomials":
+        basis = stacked_basis(form, bounds, T)
+        cp = basis[0, :, :, :-2].reshape(len(T), -1)  # the last two coefficients set H and S
+        scale = np.linalg.norm(cp, axis=0)
+        constraints = _continuity(form, bounds) / scale
+        smooth = np.linalg.svd(constraints)[2][len(constraints) :].T / scale[:, None]
+        shapes, strengths, directions = np.linalg.svd(cp @ smooth, full_matrices=False)
+        kept = strengths > _WEAKEST_DIRECTION * strengths[0]
+        terms = smooth @ directions[kept].T / strengths[kept]
+        return cls(form, bounds, T, basis, shapes[:, kept], terms)
+
+    def least_squares(self, cp: Array) -> Array:
+        """The amount of each shape that minimises the squared relative error of Cp."""
+        return self._solve(cp, cp**-2)
+
+    def near_minimax(self, cp: Array) -> Array:
+        """Least squares, then Lawson's reweighting towards the least largest error where needed."""
+        best = self.least_squares(cp)
+        errors = self.relative_errors(best, cp)
+        poor = np.flatnonzero(errors.max(axis=1) > _GOOD_ENOUGH)
+        cp, errors = cp[poor], errors[poor]
+        least, weights = errors.max(axis=1), cp**-2
+        for _ in range(_LAWSON_STEPS if poor.size else 0):
+            weights = weights * (errors / errors.max(axis=1, keepdims=True) + 0.2)
+            amounts = self._solve(cp, weights)
+            errors = self.relative_errors(amounts, cp)
+            better = errors.max(axis=1) < least
+            best[poor[better]], least[better] = amounts[better], errors.max(axis=1)[better]
+        return best
+
+    def relative_errors(self, amounts: Array, cp: Array) -> Array:
+        return np.asarray(np.abs(apply(self.shapes, amounts) / cp - 1))
+
+    def coefficients(self, amounts: Array, T0: float, h0: Array, s0: Array) -> Array:
+        """(species, range, coefficient), with H and S continuous and equal to h0 and s0 at T0."""
+        ranges = len(self.bounds) - 1
+        terms = apply(self.terms, amounts).reshape(len(amounts), ranges, -1)
+        sizes = np.abs(terms) * np.abs(self.basis[0, :, :, :-2]).max(axis=0)
+        terms[sizes < _ROUNDING_NOISE * sizes.max(axis=(1, 2), keepdims=True)] = 0.0
+        rows = np.concatenate([terms, np.zeros((len(amounts), ranges, 2))], axis=2)
+        first = int(np.searchsorted(self.bounds[1:-1], T0))
+        self._pin(rows[:, first], T0, np.stack([h0, s0], axis=1))
+        for index in [*range(first + 1, ranges), *range(first - 1, -1, -1)]:
+            pinned = index - 1 if index > first else index + 1
+            shared = self.bounds[max(index, pinned)]
+            self._pin(rows[:, index], shared, apply(self._h_and_s(shared), rows[:, pinned]))
+        return rows
+
+    def _h_and_s(self, T: float) -> Array:
+        return np.stack(self.form.basis(np.asarray(T))[1:])
+
+    def _pin(self, rows: Array, T: float, h_and_s: Array) -> None:
+        basis = self._h_and_s(T)
+        rows[:, -2:] = (h_and_s - apply(basis, rows)) / np.diag(basis[:, -2:])
+
+    def _solve(self, cp: Array, weights: Array) -> Array:
+        # Stacked products and solves run species by species, each with the same small shapes.
+        weighted = self.shapes.T * weights[:, None, :]
+        return np.linalg.solve(weighted @ self.shapes, weighted @ cp[:, :, None])[:, :, 0]
+
+
+@lru_cache(maxsize=256)
+def on_chebyshev_nodes(form: Form, bounds: Bounds) -> SmoothPolynomials:
+    """For fitting a model: least squares on these nodes is already close to minimax."""
+    fractions = (1 - np.cos(np.linspace(0, np.pi, _NODES_PER_RANGE)[1:-1])) / 2
+    nodes = [[*(low + (high - low) * fractions), high] for low, high in pairwise(bounds)]
+    kink = [_USUAL_KINK] if bounds[0] < _USUAL_KINK < bounds[-1] else []
+    T = sorted({bounds[0], *kink, *chain(*nodes)})
+    return SmoothPolynomials.at(form, bounds, np.array(T))
+
+
+def _continuity(form: Form, bounds: Bounds) -> Array:
+    """One row for the jump in Cp, and one for the jump in T dCp/dT, at each inner bound."""
+    ranges = len(bounds) - 1
+    count = form.basis(np.asarray(1.0))[0].size - 2
+    rows = np.zeros((ranges - 1, 2, ranges, count))
+    for index, T in enumerate(bounds[1:-1]):
+        cp = form.basis(np.asarray(T))[0][:-2]
+        powers = np.log2(form.basis(np.asarray(2 * T))[0][:-2] / cp)  # every term is a power of T
+        rows[index, :, index] = cp, powers * cp
+        rows[index, :, index + 1] = -rows[index, :, index]
+    return rows.reshape(-1, ranges * count)
