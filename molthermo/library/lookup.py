@@ -78,8 +78,8 @@ def _refuse_bare_formula(word: str) -> None:
     except InputError:
         return
     if choices := names.isomers(word):
-        more = ", ..." if len(choices) > _CHOICES_SHOWN else ""
+        more = " and more" if len(choices) > _CHOICES_SHOWN else ""
         raise SpeciesError(
             f"the formula {word} does not say which isomer is meant. "
-            f"Give a SMILES or a name: {', '.join(choices[:_CHOICES_SHOWN])}{more}."
+            f"Give a SMILES or a name: {'; '.join(choices[:_CHOICES_SHOWN])}{more}."
         )

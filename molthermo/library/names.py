@@ -22,12 +22,15 @@ def entry_for(word: str) -> str | None:
 def smiles_for_name(name: str) -> str | None:
     """The structure that a compound name or usual formula stands for."""
     found = entry_for(name)
-    if found is None:
-        return _search(name, _compound_index())
-    # A SMILES cannot say "graphite" or "singlet methylene": it would turn into another species.
-    entry = evaluated.entries()[found]
-    owner = evaluated.names_by_structure().get((entry["identities"][0], "gas"), found)
-    return str(entry["smiles"][0]) if owner == found else None
+    if found is not None:
+        # A SMILES cannot say "graphite" or "singlet methylene": it would become another species.
+        entries = evaluated.entries()
+        smiles = str(entries[found]["smiles"][0])
+        first = next(key for key, entry in entries.items() if entry["smiles"][0] == smiles)
+        return smiles if first == found else None
+    # Every tabulated name has one of these letters and few SMILES do, which spares them the tables.
+    worded = re.search("[aey]", name.casefold())
+    return _search(name, _other_index()) or (_search(name, _compound_index()) if worded else None)
 
 
 def isomers(word: str) -> list[str]:
@@ -54,6 +57,7 @@ def suggestions(word: str) -> list[str]:
     if len(word) > _LONGEST_NAME:
         return []
     known = {_name_key(name): _in_a_sentence(name) for name, _ in _compounds()}
+    known |= {_name_key(row["name"]): row["name"] for row in read_rows("other-names")}
     for entry in evaluated.entries().values():
         known |= {_name_key(spelling): spelling for spelling in _spellings(entry)}
     return [known[key] for key in get_close_matches(_name_key(word), known, n=3, cutoff=0.75)]
@@ -118,7 +122,7 @@ def _compounds() -> Iterator[tuple[str, str]]:
     for row in read_rows("salmon-dalmazzone-2006-compounds"):
         if row["smiles"] and not re.search("positions? not stated", row["note"]):
             yield row["name"], row["smiles"]
-    for row in read_rows("domalski-hearing-1988-compounds") + read_rows("other-names"):
+    for row in read_rows("domalski-hearing-1988-compounds"):
         yield row["name"], row["smiles"]
     for row in read_rows("seres-1977-compounds"):
         if row["formula"] != "C":  # graphite has no structure
@@ -129,3 +133,8 @@ def _compounds() -> Iterator[tuple[str, str]]:
 @cache
 def _compound_index() -> dict[str, str]:
     return {key: smiles for name, smiles in dict(_compounds()).items() for key in _keys(name)}
+
+
+@cache
+def _other_index() -> dict[str, str]:
+    return {key: row["smiles"] for row in read_rows("other-names") for key in _keys(row["name"])}
