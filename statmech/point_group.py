@@ -38,8 +38,7 @@ def point_group(geometry: Geometry, tolerance: float = TOLERANCE) -> PointGroup:
     """Find every rotation and reflection that maps the atoms, by isotope, onto each other."""
     if len(geometry) == 1:
         return PointGroup("Kh", 1, chiral=False)
-    symbols, masses = np.array(geometry.symbols), geometry.masses
-    alike = (symbols[:, None] == symbols) & (np.abs(masses[:, None] - masses) < 0.02)
+    alike = _alike(geometry)
     if geometry.is_linear:
         along = geometry.centred @ geometry.principal_axes[1][0]
         opposite = alike & (np.abs(along[:, None] + along) < tolerance)
@@ -50,6 +49,17 @@ def point_group(geometry: Geometry, tolerance: float = TOLERANCE) -> PointGroup:
     rotations = [operation for operation in operations if operation.handedness == 1]
     improper = [operation for operation in operations if operation.handedness == -1]
     return PointGroup(_schoenflies(rotations, improper), len(rotations), chiral=not improper)
+
+
+def symmetry_operations(geometry: Geometry) -> list[tuple[tuple[int, ...], bool]]:
+    """For a nonlinear geometry, where each operation sends the atoms and whether it reflects."""
+    operations = _largest_group(_operations(geometry.centred, _alike(geometry), TOLERANCE))
+    return [(operation.permutation, operation.handedness == -1) for operation in operations]
+
+
+def _alike(geometry: Geometry) -> NDArray[np.bool_]:
+    symbols, masses = np.array(geometry.symbols), geometry.masses
+    return np.asarray((symbols[:, None] == symbols) & (np.abs(masses[:, None] - masses) < 0.02))
 
 
 def _operations(xyz: Array, alike: NDArray[np.bool_], tolerance: float) -> list[_Operation]:
