@@ -1,0 +1,78 @@
+"""A common zero for the enthalpies of several species, and the caveats of using them together."""
+
+from collections.abc import Sequence
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from equilibrium.stoichiometry import label
+from thermocore.constants import HARTREE, T_REF
+from thermocore.errors import SpeciesError
+from thermocore.species import Species
+
+# Enthalpies of formation, or electronic energies at one level of theory.
+EnergyScale: TypeAlias = Literal["formation", "electronic"]
+
+
+def common_scale(species: Sequence[Species], prefer: EnergyScale = "formation") -> EnergyScale:
+    """The scale on which all these species have an enthalpy; `prefer` decides if both do."""
+    without_dhf = [one for one in species if "dHf298" in one.missing]
+    energies = [one.energy for one in species if one.energy and one.H298_minus_H0 is not None]
+    levels = {energy.level for energy in energies} - {None}
+    computed = len(energies) == len(species)
+    if computed and len(levels) <= 1 and (without_dhf or prefer == "electronic"):
+        return "electronic"
+    if not without_dhf:
+        return "formation"
+    if computed:
+        named = {one.energy.level: one.name for one in reversed(species) if one.energy}
+        listed = ", ".join(f"{name}: {level}" for level, name in named.items() if level)
+        raise SpeciesError(
+            f"energies at different levels of theory cannot be subtracted ({listed}). "
+            "Compute every species at one level, or give each its dHf."
+        )
+    first = without_dhf[0]
+    if first.energy:
+        other = next(one for one in species if one.energy is None or one.H298_minus_H0 is None)
+        raise SpeciesError(
+            f"{first.name} has a computed energy but no dHf, and {other.name} has no computed "
+            f"energy. Give {first.name} a dHf, or compute every species at one level."
+        )
+    raise SpeciesError(f"{first.name}: dHf298 is unknown: {first.missing['dHf298']}")
+
+
+def enthalpy_298(species: Species, scale: EnergyScale) -> float:
+    """H(298.15 K) in J/mol, on a scale that `common_scale` has allowed."""
+    if scale == "formation":
+        return float(species.model.h(np.asarray(T_REF)))
+    assert species.energy and species.H298_minus_H0 is not None
+    return species.energy.hartree * HARTREE + species.energy.zero_point + species.H298_minus_H0
+
+
+def caveats(species: Sequence[Species], scale: EnergyScale) -> list[str]:
+    """Each species' own warnings, and what may go wrong in combining them."""
+    notes = [f"{label(one)}: {warning}" for one in species for warning in one.warnings]
+    if scale == "electronic":
+        if unstated := [one.name for one in species if one.energy and not one.energy.level]:
+            notes.append(
+                f"no level of theory is stated for {_some(unstated)}; the result holds only if "
+                "all energies are at one level."
+            )
+        return notes
+    routes: dict[str, list[str]] = {}
+    for one in species:
+        routes.setdefault(_route(one), []).append(label(one))
+    if len(routes) > 1:
+        listed = "; ".join(f"{route}: {_some(names)}" for route, names in routes.items())
+        notes.append(f"sources are mixed ({listed}), so their errors do not cancel.")
+    return notes
+
+
+def _route(species: Species) -> str:
+    provenance = species.provenance
+    return provenance.source if provenance.method == "groups" else provenance.method
+
+
+def _some(names: Sequence[str], shown: int = 5) -> str:
+    rest = len(names) - shown
+    return ", ".join(names[:shown]) + (f" and {rest} more" if rest > 0 else "")

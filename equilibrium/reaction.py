@@ -1,0 +1,178 @@
+"""The thermochemistry of one reaction, at a standard state of 1 bar."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from equilibrium.energy_scale import EnergyScale, caveats, common_scale, enthalpy_298
+from equilibrium.stoichiometry import Term, imbalance, label, merged, write_equation
+from thermocore.constants import ONE_BAR, T_REF, R
+from thermocore.errors import InputError, MolthermoWarning, SpeciesError
+from thermocore.model import Array, as_temperatures
+from thermocore.species import Species
+from thermocore.uncertainty import combine
+
+LN10 = float(np.log(10))
+_SEARCH_RANGE = (10.0, 20_000.0)  # K, for models that hold at any temperature
+
+
+@dataclass(frozen=True)
+class ReactionUncertainty:
+    """Half-widths of 95 % intervals over T, in J/mol and J/mol/K; None where unknown."""
+
+    dh: Array | None
+    ds: Array | None
+    log10_kp: Array | None
+
+
+class Reaction:
+    """An element-checked reaction. Changes are per mole of reaction as written, in SI units.
+
+    Enthalpies are those of formation or, where a species has none, electronic energies at one
+    level of theory; `scale` says which. Kp then comes straight from the partition functions.
+    """
+
+    def __init__(
+        self,
+        reactants: Sequence[Term],
+        products: Sequence[Term],
+        *,
+        prefer: EnergyScale = "formation",
+    ) -> None:
+        self.reactants, self.products = tuple(reactants), tuple(products)
+        if fault := imbalance(reactants, products):
+            raise InputError(
+                f"{self.equation} is not balanced: {fault}. "
+                "Mend the coefficients, or leave them out and use --balance."
+            )
+        # A species on both sides cancels, and so does its error.
+        self._net = merged([*(Term(-n, species) for n, species in reactants), *products])
+        self.scale = common_scale([species for _, species in self._net], prefer)
+        self._dh298 = sum(float(n) * enthalpy_298(one, self.scale) for n, one in self._net)
+
+    def __repr__(self) -> str:
+        return f"Reaction({self.equation!r})"
+
+    @property
+    def equation(self) -> str:
+        return write_equation(self.reactants, self.products)
+
+    @property
+    def species(self) -> list[Species]:
+        """Each distinct species, in the order written."""
+        return [species for _, species in merged([*self.reactants, *self.products])]
+
+    @property
+    def warnings(self) -> list[str]:
+        """The warnings of the species that take part, and whether their sources are mixed."""
+        return caveats([species for _, species in self._net], self.scale)
+
+    @property
+    def gas_change(self) -> float:
+        """Moles of gas made less moles of gas used."""
+        return float(sum(n for n, species in self._net if species.phase == "gas"))
+
+    @property
+    def valid_range(self) -> tuple[float, float]:
+        """The temperatures in K between which every species' model holds."""
+        lows = [species.model.t_min for _, species in self._net]
+        highs = [species.model.t_max for _, species in self._net]
+        return max([_SEARCH_RANGE[0], *lows]), min([_SEARCH_RANGE[1], *highs])
+
+    def dh(self, T: ArrayLike) -> Array:
+        """Enthalpy of reaction, J/mol."""
+        return self._dh298 + self._change(Species.h_minus_h298, T)
+
+    def ds(self, T: ArrayLike) -> Array:
+        """Entropy of reaction at 1 bar, J/mol/K."""
+        return self._change(Species.s, T)
+
+    def dcp(self, T: ArrayLike) -> Array:
+        """Change in heat capacity, J/mol/K."""
+        return self._change(Species.cp, T)
+
+    def dg(self, T: ArrayLike) -> Array:
+        """Gibbs energy of reaction at 1 bar, J/mol: dG = dH - T dS."""
+        return self.dh(T) - as_temperatures(T) * self.ds(T)
+
+    def log10_kp(self, T: ArrayLike) -> Array:
+        """log10 Kp = -dG / (RT ln 10), with pressures in bar and condensed phases pure."""
+        return -self.dg(T) / (R * as_temperatures(T) * LN10)
+
+    def log10_kc(self, T: ArrayLike) -> Array:
+        """log10 of Kc = Kp (1 bar / RT)^dn in mol/m^3, where dn counts gases only."""
+        return self.log10_kp(T) + self.gas_change * np.log10(ONE_BAR / (R * as_temperatures(T)))
+
+    def kp(self, T: ArrayLike) -> Array:
+        """Kp. Beyond about 1e-308 or 1e308 it warns: use `log10_kp`."""
+        return antilog(self.log10_kp(T), "Kp")
+
+    def kc(self, T: ArrayLike) -> Array:
+        """Kc in (mol/m^3)^dn. Beyond about 1e-308 or 1e308 it warns: use `log10_kc`."""
+        return antilog(self.log10_kc(T), "Kc")
+
+    def dh0(self) -> float:
+        """Enthalpy of reaction at 0 K, zero-point energies included, in J/mol."""
+        change = self._dh298
+        for n, species in self._net:
+            if species.H298_minus_H0 is None:
+                raise SpeciesError(f"{label(species)} has no H298 - H0, so no energy at 0 K.")
+            change -= float(n) * species.H298_minus_H0
+        return change
+
+    def uncertainty(self, T: ArrayLike) -> ReactionUncertainty:
+        """95 % intervals from those of the species, in which shared group terms cancel.
+
+        The errors of dH, dS and dCp at 298.15 K are taken as independent, and that of dCp, where
+        every species states one, as the same at all temperatures.
+        """
+        T = as_temperatures(T)
+        room = combine((float(n), species.uncertainty) for n, species in self._net)
+        h = room.dHf298 if self.scale == "formation" else None
+        s, cp = room.S298, room.Cp298 or 0.0
+        h_drift, s_drift = cp * (T - T_REF), cp * np.log(T / T_REF)
+        log10_kp = None
+        if h is not None and s is not None:
+            log10_kp = np.hypot(np.hypot(h, T * s), h_drift - T * s_drift) / (R * T * LN10)
+        return ReactionUncertainty(
+            dh=None if h is None else np.hypot(h, h_drift),
+            ds=None if s is None else np.hypot(s, s_drift),
+            log10_kp=log10_kp,
+        )
+
+    def temperatures_at(self, *, log10_kp: float) -> list[float]:
+        """Every temperature in `valid_range` at which log10 Kp has this value, coldest first."""
+        from scipy.optimize import brentq
+
+        low, high = self.valid_range
+        if not self._net or low >= high:
+            raise SpeciesError(f"{self.equation} has no range of temperature to search for Kp.")
+        T = np.geomspace(low, high, 1000)
+        values = self.log10_kp(T)
+        above = values > log10_kp
+        crossings = np.flatnonzero(above[1:] != above[:-1])
+        if not crossings.size:
+            raise SpeciesError(
+                f"{self.equation}: log10 Kp is never {log10_kp:g} between {low:g} and {high:g} K, "
+                f"where the data hold; it stays between {values.min():.4g} and {values.max():.4g}."
+            )
+        return [brentq(lambda t: self.log10_kp(t) - log10_kp, T[i], T[i + 1]) for i in crossings]
+
+    def _change(self, quantity: Callable[[Species, Array], Array], T: ArrayLike) -> Array:
+        T = as_temperatures(T)
+        return sum((float(n) * quantity(species, T) for n, species in self._net), 0 * T)
+
+
+def antilog(log10_value: Array, name: str) -> Array:
+    """10 to the power, with a warning where a float cannot hold it."""
+    if (extreme := np.abs(log10_value).max(initial=0)) > 307:
+        warnings.warn(
+            f"{name} spans {extreme:.0f} powers of ten, more than a float holds; use its log10.",
+            MolthermoWarning,
+            stacklevel=3,
+        )
+    with np.errstate(over="ignore", under="ignore"):
+        return np.asarray(np.power(10.0, log10_value))[()]
