@@ -1,0 +1,130 @@
+"""Counting the renumberings that map a molecule onto itself, without listing them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from groupadd.rings import without_side_chains
+from groupadd.stereo import HYDROGEN, Centres, DoubleBond, same_handedness
+from groupadd.structure import Structure
+from thermocore.errors import SpeciesError
+
+_MAX_STEPS = 2_000_000  # C60 needs 10,000
+
+
+def atom_classes(structure: Structure) -> list[int]:
+    """A label per atom; atoms with different labels are never equivalent.
+
+    Only the skeleton and its hydrogens count, so all resonance forms give the same classes.
+    """
+    bonds = structure.bonds
+    kinds = zip(structure.elements, structure.hydrogens, map(len, bonds), strict=True)
+    labels = list(map(hash, kinds))
+    count = len(set(labels))
+    while count < len(labels):
+        label = labels.__getitem__
+        labels = [hash((label(a), sum(map(label, others)))) for a, others in enumerate(bonds)]
+        count, before = len(set(labels)), count
+        if count <= before:
+            break
+    return labels
+
+
+class Automorphisms:
+    """The renumberings of the heavy atoms that keep all bonds and the given stereo marks."""
+
+    def __init__(
+        self,
+        structure: Structure,
+        classes: Sequence[int],
+        centres: Centres,
+    ) -> None:
+        self.bonds, self.classes, self.centres = structure.bonds, classes, centres
+        self.doubles = {frozenset((d.a, d.b)): d for d in structure.double_bonds}
+        self.steps = 0
+        marks: list[tuple[int | DoubleBond, list[int]]] = [
+            *((atom, [atom, *self.bonds[atom]]) for atom in centres),
+            *((bond, list(bond[:4])) for bond in structure.double_bonds),
+        ]
+        self.order = self._search_order([atom for _, atoms in marks for atom in atoms])
+        # A mark is checked as soon as the last of its atoms has been placed.
+        self.checks: dict[int, list[int | DoubleBond]] = {}
+        for mark, atoms in marks:
+            self.checks.setdefault(max(atoms, key=self.order.index), []).append(mark)
+
+    def count(self) -> int:
+        """The product of the orbits' sizes as one atom after another is held fixed."""
+        total = 1
+        fixed: dict[int, int] = {}
+        for atom in self.order:
+            images = [image for image in self._images(atom, fixed, fixed) if image != atom]
+            total *= 1 + sum(self._completes(fixed, {atom: image}) for image in images)
+            fixed[atom] = atom
+        return total
+
+    def exists(self, wanted: Mapping[int, int], *, mirrored: bool = False) -> bool:
+        """Whether one of them maps these atoms so; if `mirrored`, inverting every centre."""
+        return self._completes({}, wanted, mirrored)
+
+    def _search_order(self, marked: list[int]) -> list[int]:
+        """Outwards, and plain side chains last: they always fit, so are never tried twice."""
+        core = without_side_chains(self.bonds, marked) or {0}
+        order = [min(core)]
+        seen = set(order)
+        for side_chains in (False, True):
+            for atom in order:
+                for other in self.bonds[atom]:
+                    if other not in seen and (side_chains or other in core):
+                        seen.add(other)
+                        order.append(other)
+        return order
+
+    def _images(self, atom: int, image: Mapping[int, int], used: Mapping[int, int]) -> list[int]:
+        """The free atoms that `atom` could become, given where its neighbours went."""
+        bonds, classes = self.bonds, self.classes
+        placed = [image[other] for other in bonds[atom] if other in image]
+        options = bonds[placed[0]] if placed else range(len(bonds))
+        return [
+            option
+            for option in options
+            if classes[option] == classes[atom]
+            and option not in used
+            and all(other in bonds[option] for other in placed[1:])
+        ]
+
+    def _completes(
+        self, fixed: dict[int, int], wanted: Mapping[int, int], mirrored: bool = False
+    ) -> bool:
+        """Place the remaining atoms by backtracking. `fixed` holds the first atoms of the order."""
+        image, used = dict(fixed), dict(fixed)
+        trials: list[Iterator[int]] = []
+        depth = len(fixed)
+        while depth < len(self.order):
+            atom = self.order[depth]
+            if atom in image:
+                del used[image.pop(atom)]
+            else:
+                options = self._images(atom, image, used)
+                trials.append(iter([o for o in options if wanted.get(atom, o) == o]))
+            option = next(trials[-1], None)
+            if option is None:
+                trials.pop()
+                if not trials:
+                    return False
+                depth -= 1
+                continue
+            image[atom], used[option] = option, atom
+            depth += all(self._keeps(mark, image, mirrored) for mark in self.checks.get(atom, ()))
+            self.steps += 1
+            if self.steps > _MAX_STEPS:
+                raise SpeciesError("its symmetry is too intricate to count.")
+        return True
+
+    def _keeps(self, mark: int | DoubleBond, image: Mapping[int, int], mirrored: bool) -> bool:
+        if isinstance(mark, DoubleBond):
+            target = self.doubles.get(frozenset((image[mark.a], image[mark.b])))
+            return (
+                target is not None
+                and target.same_side(image[mark.a_ligand], image[mark.b_ligand]) == mark.cis
+            )
+        ligands = [image.get(ligand, HYDROGEN) for ligand in self.centres[mark]]
+        there = self.centres.get(image[mark])
+        return there is not None and same_handedness(ligands, there) != mirrored

@@ -1,0 +1,96 @@
+"""From structures to species, by any scheme."""
+
+import os
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from groupadd.engine import Estimate, Scheme
+from groupadd.structure import HYDRATE, Structure, parse
+from thermocore.errors import InputError, SpeciesError
+from thermocore.species import Phase, Provenance, Species
+
+_PUBLISHED = ("benson", "ritter-bozzelli", "domalski-hearing", "salmon-dalmazzone")
+SCHEMES = ("molthermo", *_PUBLISHED)
+
+
+def load_scheme(scheme: str | os.PathLike[str]) -> Scheme:
+    """A bundled scheme by its name, or a scheme file. Only that scheme's code is imported."""
+    loaded: Scheme
+    if isinstance(scheme, str) and scheme in _PUBLISHED:
+        loaded = import_module(f"groupadd.schemes.{scheme.replace('-', '_')}").load_scheme()
+    elif scheme == "molthermo" or os.path.isfile(scheme):
+        path = None if scheme == "molthermo" else scheme
+        loaded = import_module("groupadd.fitted").load_scheme(path)
+    else:
+        raise InputError(
+            f"'{scheme}' is neither a scheme nor a file. The schemes are {', '.join(SCHEMES)}."
+        )
+    return loaded
+
+
+def estimate_many(
+    structures: Sequence[Any],
+    *,
+    scheme: str | os.PathLike[str] | Scheme = "molthermo",
+    phase: Phase = "gas",
+    names: Sequence[str | None] | None = None,
+) -> list[Species | SpeciesError]:
+    """Estimate SMILES, InChIs, RDKit Mols or parsed structures as one batch.
+
+    A structure that fails gives its error, which leaves the naming of the input to the caller.
+    A species without a name is called by its SMILES.
+    """
+    rules = load_scheme(scheme) if isinstance(scheme, str | os.PathLike) else scheme
+    if phase not in rules.phases:
+        error = SpeciesError(
+            f"scheme '{rules.name}' has no values for the {phase} phase, only for "
+            f"{' and '.join(rules.phases)}. Change --phase or --scheme."
+        )
+        return [error] * len(structures)
+    parsed = [_covered(item, getattr(rules, "hydrates", False)) for item in structures]
+    estimates = iter(rules.estimate([s for s in parsed if isinstance(s, Structure)], phase))
+    provenance = Provenance("groups", rules.source)
+    return [
+        _species(structure, next(estimates), name, phase, provenance)
+        if isinstance(structure, Structure)
+        else structure
+        for structure, name in zip(parsed, names or [None] * len(parsed), strict=True)
+    ]
+
+
+def _covered(item: Any, hydrates: bool) -> Structure | SpeciesError:
+    try:
+        structure = parse(item)
+    except SpeciesError as error:
+        return error
+    if structure.refusal and not (hydrates and structure.refusal == HYDRATE):
+        return SpeciesError(structure.refusal)
+    return structure
+
+
+def _species(
+    structure: Structure,
+    estimate: Estimate | SpeciesError,
+    name: str | None,
+    phase: Phase,
+    provenance: Provenance,
+) -> Species | SpeciesError:
+    if isinstance(estimate, SpeciesError):
+        return estimate
+    symmetry_number, optical_isomers = estimate.symmetry or (None, None)
+    return Species(
+        name=name or structure.smiles,
+        composition=structure.composition,
+        model=estimate.model,
+        provenance=provenance,
+        phase=phase,
+        smiles=structure.smiles,
+        uncertainty=estimate.uncertainty,
+        symmetry_number=symmetry_number,
+        optical_isomers=optical_isomers,
+        multiplicity=structure.multiplicity,
+        contributions=estimate.contributions,
+        missing=estimate.missing,
+        warnings=estimate.warnings,
+    )

@@ -1,0 +1,1 @@
+"""The published schemes: each a data table and the rules that count its terms."""
