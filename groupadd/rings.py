@@ -74,12 +74,12 @@ def find_rings(bonds: Bonds) -> tuple[Ring, ...]:
     return tuple(rings)
 
 
-def ring_systems(rings: Iterable[Ring]) -> list[list[Ring]]:
-    """Rings grouped by shared bonds. Spiro rings stay apart."""
+def ring_systems(rings: Iterable[Ring], shared: int = 2) -> list[list[Ring]]:
+    """Rings grouped where they have `shared` atoms in common. At 2, spiro rings stay apart."""
     systems: list[list[Ring]] = []
     for ring in rings:
         atoms = set(ring)
-        joined = [s for s in systems if any(len(atoms.intersection(other)) > 1 for other in s)]
+        joined = [s for s in systems if any(len(atoms.intersection(r)) >= shared for r in s)]
         systems = [system for system in systems if system not in joined]
         systems.append([*(other for system in joined for other in system), ring])
     return systems

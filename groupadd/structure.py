@@ -7,7 +7,7 @@ from typing import Any
 from groupadd.graph import Bonds, Graph, read_graph
 from groupadd.parsing import canonical_smiles
 from groupadd.resonance import Resonance, may_resonate
-from groupadd.rings import Ring, find_rings
+from groupadd.rings import Ring, find_rings, ring_bonds
 from groupadd.stereo import Centres, DoubleBond, read_marks
 
 HALOGENS = frozenset({"F", "Cl", "Br", "I"})
@@ -62,6 +62,25 @@ class Structure(Graph):
             len(others) + self.hydrogens[atom] < 2 + (atom in self.linear_atoms)
             for atom, others in enumerate(self.bonds)
         )
+
+    @property
+    def rotors(self) -> int:
+        """Internal rotations: single bonds outside rings, with an atom off the axis at each end."""
+        orders, linear = self.highest_orders, self.linear_atoms
+        in_rings = {bond for ring in self.rings for bond in ring_bonds(ring)}
+        count = 0
+        for start, others in enumerate(orders):
+            if start in linear or len(others) + self.hydrogens[start] < 2:
+                continue
+            for first, order in others.items():
+                before, end, lowest = start, first, order
+                while end in linear and len(orders[end]) == 2 and end != start:
+                    before, end = end, sum(orders[end]) - before
+                    lowest = min(lowest, orders[before][end])
+                if start < end and lowest == 1 and end not in linear:
+                    bond = (start, first) if start < first else (first, start)
+                    count += len(orders[end]) + self.hydrogens[end] > 1 and bond not in in_rings
+        return count
 
 
 def parse(structure: Any) -> Structure:

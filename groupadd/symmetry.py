@@ -138,7 +138,7 @@ def _acyl_neighbours(structure: Structure, nitrogen: int) -> list[int]:
 
 
 def _is_pyramidal(structure: Structure, atom: int) -> bool:
-    """For an atom with three single bonds. Carbon radicals are planar unless fluorine bends them."""
+    """For an atom with three single bonds. Carbon radicals are flat unless fluorine bends them."""
     if structure.elements[atom] != "C" or structure.charges[atom] < 0:
         return True
     return [structure.elements[other] for other in structure.bonds[atom]].count("F") > 1

@@ -1,0 +1,146 @@
+"""Benson's notation: a type for each atom, and the group that it forms with its ligands."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+from rdkit import Chem
+
+from groupadd.graph import AROMATIC, Bonds
+from groupadd.rings import Ring
+from groupadd.structure import HALOGENS, Structure
+
+# By element, then the orders and partners of the multiple bonds.
+_UNSATURATED = {
+    "C=C": "Cd",
+    "C#C": "Ct",
+    "C=C=C": "Ca",
+    "C=O": "CO",
+    "C=S": "CS",
+    "C=N": "Ci",
+    "C#N": "CN",
+    "N=C": "Ni",
+    "N=N": "Na",
+    "N=O": "NO",
+    "S=O": "SO",
+    "S=O=O": "SO2",
+}
+_OWNS_PARTNER = {"CO", "CO.", "CS", "CN", "NO", "NO2", "SO", "SO2", "CO2."}
+# These belong to the group of the atom that carries them, and have none of their own.
+_TERMINAL = HALOGENS | {"CN", "NO", "NO2", "O.", "S.", "CO.", "CO2.", "Na."}
+_LIGAND = re.compile(r"\(([^)]+)\)(\d?)")
+
+
+def group_name(centre: str, ligands: Iterable[str]) -> str:
+    """Ligands in alphabetical order, hydrogen last: `C-(C)(O)(H)2`."""
+    counts = sorted(Counter(ligands).items(), key=lambda item: (item[0] == "H", item[0]))
+    names = "".join(f"({ligand}){count if count > 1 else ''}" for ligand, count in counts)
+    return f"{centre}-{names}" if names else centre
+
+
+def standard_name(name: str) -> str:
+    """A table's name for a group, with its ligands in the order of `group_name`."""
+    centre, _, rest = name.partition("-(")
+    found = _LIGAND.findall(f"({rest}")
+    return group_name(centre, (ligand for ligand, n in found for _ in range(int(n or 1))))
+
+
+def benzene_rings(structure: Structure) -> list[Ring]:
+    """The aromatic rings of six carbons, less those that a double bond leaves, as in quinones."""
+    return [
+        ring
+        for ring in structure.rings
+        if len(ring) == 6
+        and all(
+            structure.aromatic[atom]
+            and structure.elements[atom] == "C"
+            and 2 not in structure.bonds[atom].values()
+            for atom in ring
+        )
+    ]
+
+
+def localised_bonds(structure: Structure) -> Bonds:
+    """The bonds, with aromatic rings other than benzene's drawn as single and double."""
+    benzenoid = {atom for ring in benzene_rings(structure) for atom in ring}
+    if sum(structure.aromatic) == len(benzenoid):
+        return structure.bonds
+    mol = Chem.MolFromSmiles(structure.identity)
+    Chem.Kekulize(mol)
+
+    def localised(a: int, b: int, order: float) -> float:
+        if order != AROMATIC or {a, b} <= benzenoid:
+            return order
+        return float(mol.GetBondBetweenAtoms(a, b).GetBondTypeAsDouble())
+
+    return [
+        {b: localised(a, b, order) for b, order in others.items()}
+        for a, others in enumerate(structure.bonds)
+    ]
+
+
+class Typed:
+    """A structure with a Benson type for each atom. A dot marks a radical, as in `C.`."""
+
+    def __init__(self, structure: Structure) -> None:
+        self.structure = structure
+        self.bonds = localised_bonds(structure)
+        self.benzene_rings = benzene_rings(structure)
+        self._in_benzene = Counter(atom for ring in self.benzene_rings for atom in ring)
+        self.types = [self._type(atom) for atom in range(len(self.bonds))]
+
+    def groups(self) -> dict[int, str]:
+        """The group of each atom that is not part of another's."""
+        owned = {
+            other
+            for atom, kind in enumerate(self.types)
+            if kind in _OWNS_PARTNER
+            for other in self.bonds[atom]
+            if self._is_part_of(other, atom)
+        }
+        free = [atom for atom in range(len(self.types)) if atom not in owned]
+        hosts = {atom for atom in free if self.types[atom] not in _TERMINAL}
+        # With no host, as in HCN, a terminal unit has to stand as a group of its own.
+        centres = [atom for atom in free if atom in hosts or hosts.isdisjoint(self.bonds[atom])]
+        return {atom: group_name(self.types[atom], self._ligands(atom, owned)) for atom in centres}
+
+    def _is_part_of(self, other: int, atom: int) -> bool:
+        if len(self.bonds[other]) > 1 or self.structure.hydrogens[other]:
+            return False
+        two_oxygens = self.types[atom] in ("NO2", "CO2.")
+        return self.bonds[atom][other] > 1 or (two_oxygens and self.types[other] in ("O-", "O."))
+
+    def _ligands(self, atom: int, owned: set[int]) -> list[str]:
+        """Partners in a multiple bond or a benzene ring are implied by the type, so not listed."""
+        types, kind = self.types, self.types[atom]
+        if kind == "Ctb":
+            return []
+        return ["H"] * self.structure.hydrogens[atom] + [
+            types[other]
+            for other, order in self.bonds[atom].items()
+            if other not in owned and (order == 1 or kind == "Cbf" or types[other] == "Na.")
+        ]
+
+    def _type(self, atom: int) -> str:
+        structure, bonds = self.structure, self.bonds[atom]
+        if rings := self._in_benzene[atom]:
+            kind = "Ctb" if 3 in bonds.values() else "Cbf" if rings > 1 else "Cb"
+        else:
+            kind = structure.elements[atom] + "".join(
+                sorted(
+                    "=#"[int(order) - 2] + structure.elements[other]
+                    for other, order in bonds.items()
+                    if order > 1
+                )
+            )
+            kind = _UNSATURATED.get(kind, kind)
+        ends = [other for other in bonds if len(self.bonds[other]) == 1]
+        oxygens = [other for other in ends if structure.elements[other] == "O"]
+        if kind == "NO" and any(structure.charges[other] for other in oxygens):
+            return "NO2"
+        if kind == "CO" and any(structure.unpaired[other] for other in oxygens):
+            return "CO2."
+        if kind == "CN" and not any(bonds[other] == 3 for other in ends):
+            kind = "C#N"  # a nitrile oxide or ylide
+        charge = {1: "+", 0: "", -1: "-"}.get(structure.charges[atom], "±")
+        return kind + charge + "." * structure.unpaired[atom]
