@@ -25,8 +25,11 @@ class Arrhenius:
     max_error: float  # the largest of |k_fit / k - 1| in that range
 
     def k(self, T: ArrayLike) -> Array:
+        return 10 ** self.log10_k(T)
+
+    def log10_k(self, T: ArrayLike) -> Array:
         T = as_temperatures(T)
-        return np.exp(np.log(self.A) + self.b * np.log(T) - self.Ea / (R * T))
+        return np.asarray(np.log10(self.A) + self.b * np.log10(T) - self.Ea / (R * T * np.log(10)))
 
 
 def fit_arrhenius(ln_k: Callable[[Array], Array], temperatures: ArrayLike) -> Arrhenius:

@@ -55,7 +55,7 @@ def caveats(species: Sequence[Species], scale: EnergyScale) -> list[str]:
     if scale == "electronic":
         if unstated := [one.name for one in species if one.energy and not one.energy.level]:
             notes.append(
-                f"no level of theory is stated for {_some(unstated)}; the result holds only if "
+                f"no level of theory is stated for {some(unstated)}; the result holds only if "
                 "all energies are at one level."
             )
         return notes
@@ -63,7 +63,7 @@ def caveats(species: Sequence[Species], scale: EnergyScale) -> list[str]:
     for one in species:
         routes.setdefault(_route(one), []).append(label(one))
     if len(routes) > 1:
-        listed = "; ".join(f"{route}: {_some(names)}" for route, names in routes.items())
+        listed = "; ".join(f"{route}: {some(names)}" for route, names in routes.items())
         notes.append(f"sources are mixed ({listed}), so their errors do not cancel.")
     return notes
 
@@ -73,6 +73,7 @@ def _route(species: Species) -> str:
     return provenance.source if provenance.method == "groups" else provenance.method
 
 
-def _some(names: Sequence[str], shown: int = 5) -> str:
+def some(names: Sequence[str], shown: int = 5) -> str:
+    """The first few names, and how many more there are."""
     rest = len(names) - shown
     return ", ".join(names[:shown]) + (f" and {rest} more" if rest > 0 else "")

@@ -19,6 +19,7 @@ from thermocore.species import Species
 
 Hold: TypeAlias = Literal["TP", "HP", "UV"]
 
+MAX_STATES = 2000
 _T_LIMITS = (10.0, 20_000.0)  # K
 
 
@@ -110,10 +111,10 @@ def equilibrate(
     T0 = np.atleast_1d(as_temperatures(T)).ravel()
     if hold not in get_args(Hold):
         raise InputError(f"hold must be TP, HP or UV, got {hold!r}.")
-    if not 0 < P < np.inf or not T0.size:
-        raise InputError(
-            f"an equilibrium needs a temperature and a pressure above 0, got {P:g} Pa."
-        )
+    if not 0 < P < np.inf:
+        raise InputError(f"pressure must be finite and above 0 Pa, got {P:g}.")
+    if not 0 < T0.size <= MAX_STATES:
+        raise InputError(f"an equilibrium takes 1 to {MAX_STATES} temperatures, got {T0.size}.")
     amounts = np.array([moles for moles, _ in mixture], dtype=float)
     if not (np.all(amounts >= 0) and 0 < amounts.sum() < np.inf):
         raise InputError("the amounts in a mixture must be finite, not negative and not all zero.")
@@ -131,8 +132,10 @@ def equilibrate(
 
     X = moles / moles.sum(axis=1, keepdims=True)
     by_abundance = {species[i].name: X[:, i] for i in np.argsort(-X.max(axis=0), kind="stable")}
-    notes = tuple(caveats(species, gas.scale))
-    return Equilibrium(species, hold, T0, P, final_T, final_P, by_abundance, notes)
+    notes = caveats(species, gas.scale)
+    if np.linalg.matrix_rank(gas.atoms) == len(species):
+        notes.append("no reaction is possible among these species, so the mixture is unchanged.")
+    return Equilibrium(species, hold, T0, P, final_T, final_P, by_abundance, tuple(notes))
 
 
 def _check(species: Sequence[Species]) -> None:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from equilibrium.arrhenius import Arrhenius, fit_arrhenius
 from equilibrium.reaction import LN10, Reaction, antilog
-from equilibrium.stoichiometry import Term, count_atoms, imbalance, label, merged
+from equilibrium.stoichiometry import Term, count_atoms, imbalance, label, merged, write_equation
 from equilibrium.tunnelling import ln_eckart, ln_wigner
 from thermocore.composition import hill_formula
 from thermocore.constants import BOLTZMANN, PLANCK
@@ -36,6 +36,25 @@ class RateConstant:
     overall: Reaction | None  # reactants = products, if their energies can be compared
     tunnelling: Tunnelling
     warnings: tuple[str, ...]
+
+    @property
+    def equation(self) -> str:
+        """Reactants = products, or reactants = transition state if no products were given."""
+        return write_equation(self.reactants, self.products or self.activation.products)
+
+    @property
+    def species(self) -> list[Species]:
+        """Each distinct species: the reactants, the transition state and the products."""
+        terms = merged([*self.reactants, *self.activation.products, *self.products])
+        return [species for _, species in terms]
+
+    @property
+    def order(self) -> int:
+        return int(sum(n for n, _ in self.reactants))
+
+    @property
+    def reverse_order(self) -> int:
+        return int(sum(n for n, _ in self.products))
 
     @property
     def barriers(self) -> tuple[float | None, float | None]:

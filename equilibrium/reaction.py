@@ -2,30 +2,20 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from equilibrium.energy_scale import EnergyScale, caveats, common_scale, enthalpy_298
+from equilibrium.intervals import ReactionUncertainty, propagate
 from equilibrium.stoichiometry import Term, imbalance, label, merged, write_equation
-from thermocore.constants import ONE_BAR, T_REF, R
+from thermocore.constants import ONE_BAR, R
 from thermocore.errors import InputError, MolthermoWarning, SpeciesError
 from thermocore.model import Array, as_temperatures
 from thermocore.species import Species
-from thermocore.uncertainty import combine
 
 LN10 = float(np.log(10))
 _SEARCH_RANGE = (10.0, 20_000.0)  # K, for models that hold at any temperature
-
-
-@dataclass(frozen=True)
-class ReactionUncertainty:
-    """Half-widths of 95 % intervals over T, in J/mol and J/mol/K; None where unknown."""
-
-    dh: Array | None
-    ds: Array | None
-    log10_kp: Array | None
 
 
 class Reaction:
@@ -124,24 +114,8 @@ class Reaction:
         return change
 
     def uncertainty(self, T: ArrayLike) -> ReactionUncertainty:
-        """95 % intervals from those of the species, in which shared group terms cancel.
-
-        The errors of dH, dS and dCp at 298.15 K are taken as independent, and that of dCp, where
-        every species states one, as the same at all temperatures.
-        """
-        T = as_temperatures(T)
-        room = combine((float(n), species.uncertainty) for n, species in self._net)
-        h = room.dHf298 if self.scale == "formation" else None
-        s, cp = room.S298, room.Cp298 or 0.0
-        h_drift, s_drift = cp * (T - T_REF), cp * np.log(T / T_REF)
-        log10_kp = None
-        if h is not None and s is not None:
-            log10_kp = np.hypot(np.hypot(h, T * s), h_drift - T * s_drift) / (R * T * LN10)
-        return ReactionUncertainty(
-            dh=None if h is None else np.hypot(h, h_drift),
-            ds=None if s is None else np.hypot(s, s_drift),
-            log10_kp=log10_kp,
-        )
+        """95 % intervals from those of the species, in which shared group terms cancel."""
+        return propagate(self._net, self.scale, as_temperatures(T))
 
     def temperatures_at(self, *, log10_kp: float) -> list[float]:
         """Every temperature in `valid_range` at which log10 Kp has this value, coldest first."""

@@ -60,7 +60,9 @@ def equilibrium_moles(
         conserved = np.allclose(moles @ atoms, initial @ atoms, rtol=1e-6, atol=0)
         if conserved and _at_equilibrium(atoms, g_RT + np.log(gas.P / ONE_BAR), gas.X):
             return moles
-    raise SpeciesError("none of Cantera's solvers found the equilibrium. Try fewer species.")
+    raise SpeciesError(
+        "none of Cantera's solvers found the equilibrium. Try fewer species, or a higher T."
+    )
 
 
 def _independent(atoms: Array) -> Array:

@@ -89,12 +89,17 @@ def test_uncertainty_adds_in_quadrature_and_spectators_cancel(toy):
     assert width.log10_kp[0] == pytest.approx(expected)
 
 
-def test_one_unknown_interval_leaves_the_sum_unknown(toy):
-    known = toy("HCN", uncertainty=Uncertainty(300.0, 3.0))
-    width = Reaction(terms(known), terms(toy("HNC", uncertainty=Uncertainty(400.0)))).uncertainty(
-        T_REF
-    )
-    assert (width.dh, width.ds, width.log10_kp) == (500, None, None)
+def test_what_an_interval_leaves_out_is_said(toy):
+    def width(uncertainty):
+        known = toy("HCN", uncertainty=Uncertainty(300.0, 3.0))
+        other = toy("HNC", uncertainty=uncertainty)
+        return Reaction(terms(known), terms(other)).uncertainty(T_REF)
+
+    partial, unknown = width(Uncertainty(400.0)), width(Uncertainty(None, 4.0))
+    assert (partial.dh, partial.ds) == (500, 3)
+    assert "entropy of HNC" in partial.note
+    assert (unknown.dh, unknown.ds, unknown.log10_kp) == (None, 5, None)
+    assert "dHf of HNC" in unknown.note
 
 
 def test_kp_from_energies_needs_no_dhf(toy):
