@@ -13,6 +13,7 @@ from thermocore.continuity import jumps
 from thermocore.errors import SpeciesError
 from thermocore.fit_settings import FitSettings
 from thermocore.fitting import Fit, fit_models
+from thermocore.high_temperature import ToClassicalLimit, classical_limit
 from thermocore.least_squares import Form
 from thermocore.model import ThermoModel
 from thermocore.polynomials import Nasa7, Nasa9, PiecewisePolynomial, Shomate
@@ -20,6 +21,7 @@ from thermocore.species import Species
 
 CANTERA_NAMES: dict[Form, str] = {Nasa7: "NASA7", Nasa9: "NASA9", Shomate: "Shomate"}
 POOR_FIT = 0.01  # relative error of Cp
+_LOWEST_CONTINUED = 800.0  # K; data that end below this say too little about flames
 
 
 def fit_species(species: Sequence[Species], settings: FitSettings) -> list[Fit | SpeciesError]:
@@ -108,6 +110,11 @@ def _within_validity(
     """The model and range to fit, and what had to be done about the asked range."""
     model = species.model
     notes: tuple[str, ...] = ()
+    if model.t_max < asked[1] and (longer := continued(model, species)):
+        notes = (
+            f"Cp continued above {model.t_max:g} K, where the data end, to its classical limit",
+        )
+        model = longer
     span = _lowest(model, asked[0]), float(min(asked[1], model.t_max))
     if span[1] < 1.01 * span[0]:
         raise SpeciesError(
@@ -115,6 +122,17 @@ def _within_validity(
             f"for, {asked[0]:g} to {asked[1]:g} K."
         )
     return model, span, notes + _narrowing(asked, span)
+
+
+def continued(model: ThermoModel, species: Species) -> ThermoModel | None:
+    """The model carried on to higher temperatures, if vibrations alone would take it there."""
+    if species.phase != "gas" or sum(species.composition.values()) < 2:
+        return None
+    longer = ToClassicalLimit(model, classical_limit(species.composition))
+    if not _LOWEST_CONTINUED <= model.t_max < longer.t_max:
+        return None
+    cooler, last = model.cp(np.array([0.9, 1.0]) * model.t_max)
+    return longer if 0.99 * cooler < last < longer.limit else None
 
 
 def _judged(

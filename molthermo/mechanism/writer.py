@@ -22,7 +22,7 @@ from thermocore.species import Species
 _CHUNK = 2000  # species
 _IN_MEMORY = 32 * 2**20  # bytes of entries; more wait on disk
 _MOST_NOTES = 10
-_MOST_NAMES = 20
+_MOST_NAMES = 50
 
 
 def write(
@@ -128,18 +128,16 @@ class Notes:
 
     def report(self, originals: Sequence[str], names: Sequence[str]) -> None:
         for note, affected in list(self.names.items())[:_MOST_NOTES]:
-            warn(f"{_some([CANTERA.legal(name) for name in affected], 5)}: {note}.")
+            warn(f"{some([CANTERA.legal(name) for name in affected], 5)}: {note}.")
         if len(self.names) > _MOST_NOTES:
             warn(f"{len(self.names) - _MOST_NOTES} more remarks stand beside their entries.")
         pairs = zip(originals, names, strict=True)
         if renamed := [f"{old!r} -> {new}" for old, new in pairs if old != new]:
-            warn(
-                f"renamed, to be legal and unique: {_some(renamed, _MOST_NAMES)}. "
-                "The file gives each old name in a comment."
-            )
+            rest = " The file's comments give the rest." if len(renamed) > _MOST_NAMES else ""
+            warn(f"renamed, to be legal and unique: {some(renamed, _MOST_NAMES)}.{rest}")
 
 
-def _some(words: Sequence[str], most: int) -> str:
+def some(words: Sequence[str], most: int) -> str:
     rest = f" and {len(words) - most} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest
 

@@ -1,0 +1,114 @@
+"""Species from a Cantera or Chemkin thermo file."""
+
+import math
+import re
+import warnings
+
+from molthermo.files.text import PathLike, read_text
+from molthermo.mechanism import chemkin_lines
+from molthermo.mechanism.cantera_file import CanteraFile
+from molthermo.mechanism.chemkin_file import THERMO_KEYWORD, ChemkinFile
+from molthermo.mechanism.records import Record, Source, ThermoFile
+from thermocore.constants import ONE_ATM, ONE_BAR
+from thermocore.errors import InputError, MolthermoWarning
+from thermocore.fit_settings import check_pressure
+from thermocore.model import RoomTemperatureValues, ThermoModel
+from thermocore.species import Provenance, Quantity, Species
+from thermocore.species_fit import restated
+
+_CANTERA_KEY = re.compile(
+    r"""^ *-? *["']?(composition|phases)["']? *:|[{,] *"?composition"? *:""", re.M
+)
+_CHEMKIN_KEYWORD = re.compile(
+    r"^[ \t]*(ELEM(ENTS)?|REACTIONS)([ \t]+[A-Z/ \t]*)?(!|$)", re.M | re.I
+)
+_ENTRY_START = re.compile(r"^.*\n(?=[ +-]?\d?\.\d{4,}[ED][-+ ]\d|[ \d]\d .{7}[A-Z])", re.M | re.I)
+_QUANTITIES: tuple[Quantity, ...] = ("dHf298", "S298", "Cp298")
+
+
+def recognises(path: PathLike) -> bool:
+    """Whether the file's content is that of a Cantera or Chemkin file."""
+    try:
+        text = read_text(path)
+    except InputError:
+        return False
+    return _is_cantera(text) or _is_chemkin(text)
+
+
+def _is_cantera(text: str) -> bool:
+    # Chemkin's comments may say anything.
+    return bool(_CANTERA_KEY.search(re.sub(r"(?m)^[ \t]*!.*", "", text)))
+
+
+def _is_chemkin(text: str) -> bool:
+    if THERMO_KEYWORD.search(text):
+        return True
+    if len({match[1][:4].upper() for match in _CHEMKIN_KEYWORD.finditer(text)}) == 2:
+        return True
+    head = text[:1_000_000]
+    return any(
+        chemkin_lines.is_heading(match[0])
+        or chemkin_lines.is_nasa9_formula(head[match.end() :][:30])
+        for match in _ENTRY_START.finditer(head)
+    )
+
+
+def open_thermo_file(path: PathLike) -> ThermoFile:
+    """Parse a file of either kind, which must hold at least one entry."""
+    return parse_thermo_file(Source.read(path))
+
+
+def parse_thermo_file(source: Source) -> ThermoFile:
+    file = CanteraFile(source) if _is_cantera(source.text) else ChemkinFile(source)
+    if not file.records:
+        raise InputError(
+            f"{source.path}: holds no Cantera or Chemkin thermo entries. If it is a mechanism "
+            "that keeps them in another file, give that one."
+        )
+    return file
+
+
+def read(path: PathLike, *, pressure: float | None = None) -> list[Species]:
+    """The species of a Cantera YAML file, a Chemkin thermo file or a Chemkin mechanism.
+
+    `pressure` (Pa) is that of entries which state none, by default 1 atm. Like all species, the
+    ones returned are at 1 bar. Of entries with one name the first is taken, as in Chemkin.
+    """
+    if pressure is not None:
+        check_pressure(pressure)
+    first: dict[str, Record] = {}
+    repeated: dict[str, None] = {}
+    for record in open_thermo_file(path).records:
+        if first.setdefault(record.name, record) is not record:
+            repeated[record.name] = None
+    if repeated:
+        names = ", ".join(list(repeated)[:10]) + (" and more" if len(repeated) > 10 else "")
+        message = f"{path}: took the first of several entries for {names}."
+        warnings.warn(message, MolthermoWarning, stacklevel=2)
+    return [as_species(record, pressure) for record in first.values()]
+
+
+def as_species(record: Record, pressure: float | None = None) -> Species:
+    """The entry at 1 bar. One that cannot be evaluated fails only when it is used."""
+    faults = [detail for _, detail in record.faults] + [record.disorder] * bool(record.disorder)
+    missing: dict[Quantity, str] = {}
+    model: ThermoModel
+    if (polynomial := record.as_evaluated()) is None:
+        model = RoomTemperatureValues(math.nan, math.nan, math.nan)
+        missing = dict.fromkeys(_QUANTITIES, f"{record.disorder}. Try `molthermo check --repair`.")
+    elif record.phase == "gas":
+        model = restated(polynomial, record.pressure or pressure or ONE_ATM, ONE_BAR)
+    else:
+        model = polynomial
+    return Species(
+        name=record.name,
+        composition=record.composition,
+        phase=record.phase,
+        smiles=record.smiles,
+        model=model,
+        provenance=Provenance(
+            "file", record.source, "file" if record.dHf_source else None, record.dHf_source
+        ),
+        missing=missing,
+        warnings=tuple(f"{fault}." for fault in faults),
+    )

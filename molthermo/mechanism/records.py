@@ -1,0 +1,118 @@
+"""A thermo file's entries as it states them, faults and all, and edits to its text."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from molthermo.files.atomic import atomic_write
+from molthermo.files.text import PathLike, decode, read_bytes
+from thermocore.composition import Composition
+from thermocore.polynomials import PiecewisePolynomial
+from thermocore.species import Phase
+
+# Far beyond real data, and small enough that no power of T overflows.
+MAX_TEMPERATURE = 1e7  # K
+MAX_COEFFICIENT = 1e30
+MAX_RANGES = 99
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Record:
+    """One entry. Its polynomial is at the file's pressure, and its bounds may be out of order."""
+
+    name: str
+    line: int
+    composition: Composition
+    phase: Phase
+    polynomial: PiecewisePolynomial
+    source: str
+    pressure: float | None = None  # Pa, if the file states it
+    dHf_source: str | None = None
+    smiles: str | None = None
+    section: str = ""  # names need only be unique within one
+    faults: tuple[tuple[str, str], ...] = ()  # kind and detail of what only the reader can see
+
+    def __post_init__(self) -> None:
+        polynomial = self.polynomial
+        if len(polynomial.coefficients) > MAX_RANGES:
+            raise ValueError(f"it has more than the limit of {MAX_RANGES} ranges")
+        if not all(0 <= T <= MAX_TEMPERATURE for T in polynomial.bounds):
+            raise ValueError(f"its temperatures must lie between 0 and {MAX_TEMPERATURE:g} K")
+        if not np.abs(polynomial.coefficients).max() < MAX_COEFFICIENT:
+            raise ValueError(f"a coefficient is beyond the limit of {MAX_COEFFICIENT:g}")
+
+    @property
+    def disorder(self) -> str | None:
+        """What is wrong with the order of the temperatures, if anything."""
+        bounds = self.polynomial.bounds
+        if bounds[0] < bounds[-1] and all(low <= high for low, high in pairwise(bounds)):
+            return None
+        return f"the temperatures {', '.join(f'{T:g}' for T in bounds)} K do not rise"
+
+    def as_evaluated(self) -> PiecewisePolynomial | None:
+        """The ranges that a solver would use between the two ends; None if those are reversed."""
+        polynomial = self.polynomial
+        if all(low < high for low, high in pairwise(polynomial.bounds)):
+            return polynomial
+        if polynomial.t_min >= polynomial.t_max:
+            return None
+        bounds = np.minimum(np.maximum.accumulate(polynomial.bounds), polynomial.t_max)
+        return replace(
+            polynomial,
+            bounds=tuple(np.unique(bounds).tolist()),
+            coefficients=polynomial.coefficients[np.diff(bounds) > 0],
+        )
+
+
+class Edit(NamedTuple):
+    """Put `text` in place of the characters from `start` up to `end`."""
+
+    start: int
+    end: int
+    text: str
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's text, which can be saved again with some parts changed and the rest as it was."""
+
+    path: PathLike
+    text: str
+    newline: str = "\n"
+
+    @classmethod
+    def read(cls, path: PathLike) -> "Source":
+        data = read_bytes(path)
+        return cls(path, decode(data, path), "\r\n" if b"\r\n" in data[:10_000] else "\n")
+
+    def edited(self, edits: Iterable[Edit]) -> "Source":
+        pieces, position = [], 0
+        # Entries that share their data through a YAML alias ask for the same edit.
+        for edit in sorted(dict.fromkeys(edits), key=lambda edit: edit[:2]):
+            pieces += [self.text[position : edit.start], edit.text]
+            position = edit.end
+        return replace(self, text="".join([*pieces, self.text[position:]]))
+
+    def save(self, path: PathLike) -> None:
+        with atomic_write(path) as file:
+            file.write(self.text.replace("\n", self.newline))
+
+
+class ThermoFile(Protocol):
+    """A parsed Cantera or Chemkin file."""
+
+    source: Source
+    records: list[Record]
+
+    def rewrite(
+        self, record: Record, polynomial: PiecewisePolynomial, pressure: float | None, note: str
+    ) -> list[Edit]:
+        """Edits that give an entry other numbers, and state `pressure` unless it is None."""
+        ...
+
+    def remove(self, record: Record, note: str) -> list[Edit]:
+        """Edits that take an entry out."""
+        ...
