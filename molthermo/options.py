@@ -2,11 +2,12 @@
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from thermocore.errors import InputError
 
+SCHEMES = ("molthermo", "benson", "ritter-bozzelli", "domalski-hearing", "salmon-dalmazzone")
 _CHOICES = {
     "method": ("auto", "library", "groups", "statmech"),
     "phase": ("gas", "liquid", "solid"),
@@ -49,6 +50,14 @@ class Options:
         paths: Any = [self.references] if one else self.references
         object.__setattr__(self, "references", tuple(map(os.fspath, paths)))
         object.__setattr__(self, "scheme", os.fspath(self.scheme))
+
+    def portable(self) -> "Options":
+        """The same choices for a worker, which may stand in another folder."""
+        return replace(
+            self,
+            scheme=self.scheme if self.scheme in SCHEMES else os.path.abspath(self.scheme),
+            references=tuple(map(os.path.abspath, self.references)),
+        )
 
     def _bad(self, name: str, expected: str) -> InputError:
         return InputError(
