@@ -7,7 +7,7 @@ from groupadd.stereo import HYDROGEN, Centres, DoubleBond, same_handedness
 from groupadd.structure import Structure
 from thermocore.errors import SpeciesError
 
-_MAX_STEPS = 2_000_000  # C60 needs 10,000
+_MAX_STEPS = 2_000_000
 
 
 def atom_classes(structure: Structure) -> list[int]:
@@ -31,12 +31,7 @@ def atom_classes(structure: Structure) -> list[int]:
 class Automorphisms:
     """The renumberings of the heavy atoms that keep all bonds and the given stereo marks."""
 
-    def __init__(
-        self,
-        structure: Structure,
-        classes: Sequence[int],
-        centres: Centres,
-    ) -> None:
+    def __init__(self, structure: Structure, classes: Sequence[int], centres: Centres) -> None:
         self.bonds, self.classes, self.centres = structure.bonds, classes, centres
         self.doubles = {frozenset((d.a, d.b)): d for d in structure.double_bonds}
         self.steps = 0
@@ -55,8 +50,9 @@ class Automorphisms:
         total = 1
         fixed: dict[int, int] = {}
         for atom in self.order:
-            images = [image for image in self._images(atom, fixed, fixed) if image != atom]
-            total *= 1 + sum(self._completes(fixed, {atom: image}) for image in images)
+            if self.classes.count(self.classes[atom]) > 1:
+                images = [image for image in self._images(atom, fixed, fixed) if image != atom]
+                total *= 1 + sum(self._completes(fixed, {atom: image}) for image in images)
             fixed[atom] = atom
         return total
 
@@ -112,7 +108,9 @@ class Automorphisms:
                 depth -= 1
                 continue
             image[atom], used[option] = option, atom
-            depth += all(self._keeps(mark, image, mirrored) for mark in self.checks.get(atom, ()))
+            marks = self.checks.get(atom)
+            if not marks or all(self._keeps(mark, image, mirrored) for mark in marks):
+                depth += 1
             self.steps += 1
             if self.steps > _MAX_STEPS:
                 raise SpeciesError("its symmetry is too intricate to count.")
@@ -121,10 +119,9 @@ class Automorphisms:
     def _keeps(self, mark: int | DoubleBond, image: Mapping[int, int], mirrored: bool) -> bool:
         if isinstance(mark, DoubleBond):
             target = self.doubles.get(frozenset((image[mark.a], image[mark.b])))
-            return (
-                target is not None
-                and target.same_side(image[mark.a_ligand], image[mark.b_ligand]) == mark.cis
-            )
+            if target is None:  # an unmarked RCH=CHR is taken as trans
+                return not mark.cis and len(self.bonds[mark.a]) == len(self.bonds[mark.b]) == 2
+            return target.same_side(image[mark.a_ligand], image[mark.b_ligand]) == mark.cis
         ligands = [image.get(ligand, HYDROGEN) for ligand in self.centres[mark]]
         there = self.centres.get(image[mark])
         return there is not None and same_handedness(ligands, there) != mirrored

@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import Any
 
 from groupadd.engine import Estimate, Scheme
-from groupadd.structure import HYDRATE, Structure, parse
+from groupadd.structure import HYDRATE, Structure, parse_many
 from thermocore.errors import InputError, SpeciesError
 from thermocore.species import Phase, Provenance, Species
 
@@ -48,7 +48,7 @@ def estimate_many(
             f"{' and '.join(rules.phases)}. Change --phase or --scheme."
         )
         return [error] * len(structures)
-    parsed = [_covered(item, getattr(rules, "hydrates", False)) for item in structures]
+    parsed = [_covered(item, getattr(rules, "hydrates", False)) for item in parse_many(structures)]
     estimates = iter(rules.estimate([s for s in parsed if isinstance(s, Structure)], phase))
     provenance = Provenance("groups", rules.source)
     return [
@@ -59,14 +59,10 @@ def estimate_many(
     ]
 
 
-def _covered(item: Any, hydrates: bool) -> Structure | SpeciesError:
-    try:
-        structure = parse(item)
-    except SpeciesError as error:
-        return error
-    if structure.refusal and not (hydrates and structure.refusal == HYDRATE):
-        return SpeciesError(structure.refusal)
-    return structure
+def _covered(item: Structure | SpeciesError, hydrates: bool) -> Structure | SpeciesError:
+    if isinstance(item, Structure) and item.refusal and not (hydrates and item.refusal == HYDRATE):
+        return SpeciesError(item.refusal)
+    return item
 
 
 def _species(

@@ -1,12 +1,13 @@
 """A user's SMILES, InChI or RDKit molecule becomes canonical SMILES, or a clear error."""
 
 import re
+import warnings
 from typing import Any
 
 from rdkit import Chem, rdBase
 
 from groupadd.rings import MAX_RINGS, too_many_rings
-from thermocore.errors import InputError, SpeciesError
+from thermocore.errors import InputError, MolthermoWarning, SpeciesError
 
 MAX_ATOMS = 1000  # not counting hydrogen
 _MAX_CHARACTERS = 30 * MAX_ATOMS
@@ -15,23 +16,32 @@ _SURELY_SMALL = 200  # characters
 # RDKit stops at a space, a line break or a non-ASCII letter and returns what it has read so far.
 _STRAY = re.compile(r"[^!-~]")
 _ATOM_MAP = re.compile(r":\d+\]")
+_INVALID = "not a valid SMILES: "
+
+# RDKit's full reading, which only these features need, costs a quarter more than these checks.
+_STEREO_OR_HYDROGEN = re.compile(r"[@/\\]|\[(H|#)")
+_CHECKS = Chem.SANITIZE_ALL ^ (
+    Chem.SANITIZE_SETCONJUGATION | Chem.SANITIZE_SETHYBRIDIZATION | Chem.SANITIZE_CLEANUPCHIRALITY
+)
 
 
 def canonical_smiles(structure: Any) -> str:
     """RDKit's canonical SMILES of the form drawn, without hydrogen atoms or atom maps."""
     with rdBase.BlockLogs():
-        if isinstance(structure, str):
-            text = structure.strip()
-            _check_text(text)
-            if text.startswith("InChI="):
-                text = _from_inchi(text)
-        elif isinstance(structure, Chem.Mol):
-            text = _from_mol(structure)
-        else:
-            raise InputError(
-                f"expected a SMILES, an InChI or an RDKit Mol, got {type(structure).__name__}."
-            )
-        return _from_smiles(text)
+        return read_structure(structure)
+
+
+def read_structure(structure: Any) -> str:
+    """`canonical_smiles` for a caller that has silenced RDKit's log for a whole batch."""
+    if isinstance(structure, str):
+        text = structure.strip()
+        _check_text(text)
+        return _from_smiles(_from_inchi(text) if text.startswith("InChI=") else text)
+    if isinstance(structure, Chem.Mol):
+        return _from_smiles(_from_mol(structure))
+    raise InputError(
+        f"expected a SMILES, an InChI or an RDKit Mol, got {type(structure).__name__}."
+    )
 
 
 def _check_text(text: str) -> None:
@@ -60,36 +70,67 @@ def _check_size(mol: Any) -> None:
 def _from_smiles(text: str) -> str:
     if ":" in text:
         text = _ATOM_MAP.sub("]", text)
-    if len(text) > _SURELY_SMALL and (raw := Chem.MolFromSmiles(text, sanitize=False)):
-        _check_size(raw)  # before RDKit looks for rings, which is slow in a huge structure
-    mol = Chem.MolFromSmiles(text)
+    mol = Chem.MolFromSmiles(text, False)
     if mol is None:
-        raise SpeciesError(f"not a valid SMILES: {_fault(text)}")
-    smiles: str = Chem.MolToSmiles(mol)
-    if "[H]" in smiles and mol.GetNumHeavyAtoms():  # kept by RDKit to mark an imine's geometry
-        options = Chem.RemoveHsParameters()
-        options.removeDefiningBondStereo = True
-        bare = Chem.MolToSmiles(Chem.RemoveHs(mol, options))
-        smiles = Chem.MolToSmiles(Chem.MolFromSmiles(bare))
-    return smiles
+        raise SpeciesError(f"{_INVALID}check its element symbols, brackets and ring numbers.")
+    if len(text) > _SURELY_SMALL:
+        _check_size(mol)  # before RDKit looks for rings, which is slow in a huge structure
+    try:
+        Chem.SanitizeMol(mol, _CHECKS)
+    except Chem.MolSanitizeException as error:
+        raise SpeciesError(_INVALID + _fault(mol, error.cause)) from None
+    if _STEREO_OR_HYDROGEN.search(text):
+        mol = Chem.MolFromSmiles(text)
+        if mol.GetNumAtoms() > mol.GetNumHeavyAtoms() > 0:  # kept to mark an imine's geometry
+            options = Chem.RemoveHsParameters()
+            options.removeDefiningBondStereo = True
+            mol = Chem.MolFromSmiles(Chem.MolToSmiles(Chem.RemoveHs(mol, options)))
+    return str(Chem.MolToSmiles(mol))
 
 
-def _fault(text: str) -> str:
-    mol = Chem.MolFromSmiles(text, sanitize=False)
-    problems = Chem.DetectChemistryProblems(mol) if mol else ()
-    if not problems:
-        return "check its element symbols, brackets and ring numbers."
-    if problems[0].GetType() == "AtomValenceException":
-        atom = mol.GetAtomWithIdx(problems[0].GetAtomIdx())
+def _fault(mol: Any, cause: Any) -> str:
+    if cause.GetType() == "AtomValenceException":
+        atom = mol.GetAtomWithIdx(cause.GetAtomIdx())
         return f"atom {atom.GetIdx() + 1} ({atom.GetSymbol()}) has too many bonds."
     return "its lower-case atoms form no aromatic ring. Write the double bonds out, or [nH] for NH."
 
 
 def _from_inchi(text: str) -> str:
     mol = Chem.MolFromInchi(text, logLevel=None)
-    if mol is None:
+    # RDKit makes what it can of a cut or mistyped InChI, so write it back and compare.
+    if mol is None or _skeleton_layers(Chem.MolToInchi(mol)) != _skeleton_layers(text):
         raise SpeciesError("not a valid InChI. Check that it is complete, or give a SMILES.")
+    if "(H" in text and "/f" not in text:
+        mol = _likeliest_tautomer(mol, text)
     return _from_mol(mol)
+
+
+def _skeleton_layers(inchi: str) -> list[str]:
+    """The formula, the connections and the hydrogens."""
+    formula, *layers = inchi.split("/f")[0].partition("/")[2].split("/")
+    return [formula, *(layer for layer in layers if layer.startswith(("c", "h")))]
+
+
+def _likeliest_tautomer(mol: Any, inchi: str) -> Any:
+    """A standard InChI leaves mobile hydrogens open, and RDKit reads an amide as HN=C-OH."""
+    from rdkit.Chem.MolStandardize.rdMolStandardize import TautomerEnumerator
+
+    _check_size(mol)
+    enumerator = TautomerEnumerator()
+    enumerator.SetRemoveBondStereo(False)
+    enumerator.SetRemoveSp3Stereo(False)
+    standard = Chem.MolToInchi(mol)
+    others = [other for other in enumerator.Enumerate(mol) if Chem.MolToInchi(other) == standard]
+    if len(others) < 2:
+        return mol
+    best = enumerator.PickCanonical(others)
+    warnings.warn(
+        f"{inchi} fits {len(others)} tautomers and was read as {Chem.MolToSmiles(best)}. "
+        "Give a SMILES to choose another.",
+        MolthermoWarning,
+        stacklevel=2,
+    )
+    return best
 
 
 def _from_mol(original: Any) -> str:

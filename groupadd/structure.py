@@ -1,14 +1,19 @@
 """The typed structure that every scheme reads: the same however the species was written."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from rdkit import rdBase
+
 from groupadd.graph import Bonds, Graph, read_graph
-from groupadd.parsing import canonical_smiles
+from groupadd.parsing import read_structure
+from groupadd.representative import representative_form, representative_spelling
 from groupadd.resonance import Resonance, may_resonate
 from groupadd.rings import Ring, find_rings, ring_bonds
 from groupadd.stereo import Centres, DoubleBond, read_marks
+from thermocore.errors import SpeciesError
 
 HALOGENS = frozenset({"F", "Cl", "Br", "I"})
 _COVERED = HALOGENS | {"C", "H", "N", "O", "S"}
@@ -85,14 +90,20 @@ class Structure(Graph):
 
 def parse(structure: Any) -> Structure:
     """Type a SMILES, an InChI or an RDKit Mol. Raises `SpeciesError` if it is not a structure."""
-    if isinstance(structure, Structure):
-        return structure
-    smiles = canonical_smiles(structure)
-    if "." in smiles:
-        fragments = smiles.split(".")
-        if len(dry := [fragment for fragment in fragments if fragment != "O"]) == 1:
-            return _hydrate(_typed(canonical_smiles(dry[0]), smiles), len(fragments) - 1)
-    return _typed(smiles, smiles)
+    (parsed,) = parse_many([structure])
+    if isinstance(parsed, SpeciesError):
+        raise parsed
+    return parsed
+
+
+def parse_many(structures: Iterable[Any]) -> list[Structure | SpeciesError]:
+    """`parse` for a batch, with each failure in its place.
+
+    All of RDKit's work comes first. Taking turns with Python would cost a quarter more time.
+    """
+    with rdBase.BlockLogs():
+        spelled = [_spelled(structure) for structure in structures]
+        return [_structure(item) if isinstance(item, str) else item for item in spelled]
 
 
 def identity(structure: Any) -> str:
@@ -104,33 +115,82 @@ def identity(structure: Any) -> str:
     return parse(structure).identity
 
 
-def _hydrate(dry: Structure, waters: int) -> Structure:
-    identity = dry.identity + ".O" * waters
-    return replace(dry, identity=identity, refusal=dry.refusal or HYDRATE, waters=waters)
+def _spelled(structure: Any) -> str | Structure | SpeciesError:
+    try:
+        return structure if isinstance(structure, Structure) else read_structure(structure)
+    except SpeciesError as error:
+        return error
 
 
-def _typed(spelling: str, typed: str, *, settled: bool = False) -> Structure:
-    graph = read_graph(spelling)
-    refusal = _refusal(graph, spelling)
+def _structure(smiles: str) -> Structure | SpeciesError:
+    try:
+        if "." in smiles:
+            fragments = smiles.split(".")
+            if len(dry := [fragment for fragment in fragments if fragment != "O"]) == 1:
+                return _hydrate(smiles, _represented(read_structure(dry[0])), len(fragments) - 1)
+        return _represented(smiles)
+    except SpeciesError as error:
+        return error
+
+
+def _hydrate(smiles: str, dry: Structure, waters: int) -> Structure:
+    identity, refusal = dry.identity + ".O" * waters, dry.refusal or HYDRATE
+    return replace(dry, smiles=smiles, identity=identity, refusal=refusal, waters=waters)
+
+
+def _represented(smiles: str) -> Structure:
+    """The structure redrawn in its representative form, if it has several."""
+    structure, resonance = _as_drawn(smiles)
+    if resonance is None:
+        return structure
+    spelling = representative_spelling(resonance, structure.double_bonds)
+    if spelling != smiles:
+        redrawn = _as_drawn(spelling)
+        # SMILES cannot leave a bond unmarked between two marked ones; never invent that mark.
+        if len(redrawn[0].double_bonds) == len(structure.double_bonds):
+            structure, resonance = redrawn
+            structure.smiles = smiles
+    if resonance is None:
+        return structure
+    structure.radical_sites = resonance.radical_sites()
+    structure.highest_orders = resonance.highest_orders()
+    structure.linear_atoms = resonance.linear_atoms()
+    if structure.double_bonds:  # the marks decide the spelling, but must not decide the groups
+        best = resonance.skeleton.as_graph(representative_form(resonance))
+        structure.charges, structure.unpaired = best.charges, best.unpaired
+        structure.aromatic, structure.bonds = best.aromatic, best.bonds
+    return structure
+
+
+def _as_drawn(smiles: str) -> tuple[Structure, Resonance | None]:
+    graph = read_graph(smiles)
+    refusal = _refusal(graph, smiles)
     rings = () if refusal else find_rings(graph.bonds)
-    centres, double_bonds = ({}, ()) if refusal else read_marks(spelling)
+    resonance = None
     if not refusal and may_resonate(graph, rings):
-        resonance = Resonance(graph, rings, spelling)
-        marked = tuple((min(bond.a, bond.b), max(bond.a, bond.b)) for bond in double_bonds)
-        if not settled and (best := resonance.best(keeping=marked)[1]) != spelling:
-            return _typed(best, typed, settled=True)
-        if marked:  # the marks decide the spelling, but must not decide the groups
-            graph = resonance.as_graph(resonance.best()[0])
-        sites, highest = resonance.radical_sites(), resonance.highest_orders()
-        linear = resonance.linear_atoms()
-    else:
-        sites = (graph.unpaired.index(1),) if 1 in graph.unpaired else ()
-        highest, linear = graph.bonds, _linear_atoms(graph, spelling)
-    return Structure(
-        *(graph.elements, graph.hydrogens, graph.charges, graph.unpaired, graph.aromatic),
-        *(graph.bonds, typed, spelling, refusal, rings, sites, highest, linear),
-        *(centres, double_bonds),
+        try:
+            resonance = Resonance(graph, rings, smiles)
+        except SpeciesError as error:
+            refusal = str(error)
+    centres, double_bonds = read_marks(smiles)
+    structure = Structure(
+        elements=graph.elements,
+        hydrogens=graph.hydrogens,
+        charges=graph.charges,
+        unpaired=graph.unpaired,
+        aromatic=graph.aromatic,
+        bonds=graph.bonds,
+        smiles=smiles,
+        identity=smiles,
+        refusal=refusal,
+        rings=rings,
+        radical_sites=(graph.unpaired.index(1),) if 1 in graph.unpaired else (),
+        highest_orders=graph.bonds,
+        linear_atoms=_linear_atoms(graph, smiles),
+        centres=centres,
+        double_bonds=double_bonds,
     )
+    return structure, resonance
 
 
 def _linear_atoms(graph: Graph, smiles: str) -> frozenset[int]:

@@ -92,7 +92,7 @@ def _free_arrangements(structure: Structure, classes: Sequence[int]) -> tuple[in
             unique = [a for a in corners if classes.count(classes[a]) == 1 and unlike_ligands(a)]
             stereogenic.update(classes[atom] for atom in unique[:1])
     centres.difference_update(structure.centres)
-    n += len(centres)
+    n += len(centres) + sum(_alternates(structure, ring) for ring in structure.rings)
     stereogenic.update(classes[a] for a in centres if hydrogens[a] < 2 and unlike_ligands(a))
     marked = {frozenset((bond.a, bond.b)) for bond in structure.double_bonds}
     for chain in rigid:
@@ -104,6 +104,17 @@ def _free_arrangements(structure: Structure, classes: Sequence[int]) -> tuple[in
             n += 1
             stereogenic.add(classes[chain[len(chain) // 2]])
     return n, stereogenic
+
+
+def _alternates(structure: Structure, ring: Ring) -> bool:
+    """A lone ring of 4n atoms, as in cyclobutadiene, keeps its double bonds in one of two sets."""
+    return (
+        len(ring) % 4 == 0
+        and all(structure.highest_orders[a][b] == 2 for a, b in ring_bonds(ring))
+        and [ring] in ring_systems(structure.rings)
+        and set(ring).isdisjoint(structure.radical_sites)
+        and set(ring).isdisjoint(bond.a for bond in structure.double_bonds)
+    )
 
 
 def _shapes(structure: Structure) -> tuple[set[int], list[list[int]]]:

@@ -5,18 +5,12 @@ from itertools import product
 
 from rdkit import Chem
 
-from groupadd.graph import AROMATIC
+from groupadd.lewis import BOND_TYPES
 from groupadd.rings import Bond, Ring, ring_bonds, ring_systems
 from groupadd.schemes.groups import Typed
 
 # In the best staggered conformer, by the numbers of substituents at the two ends of a bond.
 _GAUCHE = {(1, 2): 1, (1, 3): 2, (2, 2): 2, (2, 3): 4, (3, 3): 6}
-_BOND_TYPES = {
-    1: Chem.BondType.SINGLE,
-    2: Chem.BondType.DOUBLE,
-    3: Chem.BondType.TRIPLE,
-    AROMATIC: Chem.BondType.AROMATIC,
-}
 
 
 def gauche_count(typed: Typed) -> int:
@@ -75,6 +69,6 @@ def ring_term_name(typed: Typed, rings: list[Ring]) -> str:
     atoms = sorted({atom for ring in rings for atom in ring})
     index = {atom: mol.AddAtom(Chem.Atom(typed.structure.elements[atom])) for atom in atoms}
     for a, b in sorted({bond for ring in rings for bond in ring_bonds(ring)}):
-        mol.AddBond(index[a], index[b], _BOND_TYPES[typed.bonds[a][b]])
+        mol.AddBond(index[a], index[b], BOND_TYPES[typed.bonds[a][b]])
     mol.UpdatePropertyCache(strict=False)
     return f"the ring {'system ' if len(rings) > 1 else ''}{Chem.MolToSmiles(mol)}"
