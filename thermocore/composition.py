@@ -53,3 +53,8 @@ def hill_formula(composition: Composition) -> str:
         element if composition[element] == 1 else f"{element}{composition[element]:g}"
         for element in hill_order(composition)
     )
+
+
+def nuclei(composition: Composition) -> Composition:
+    """The composition without the electrons that mark an ion."""
+    return {element: count for element, count in composition.items() if element != "E"}
