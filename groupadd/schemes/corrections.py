@@ -10,7 +10,7 @@ from groupadd.rings import Bond, Ring, ring_bonds, ring_systems
 from groupadd.schemes.groups import Typed
 
 # In the best staggered conformer, by the numbers of substituents at the two ends of a bond.
-_GAUCHE = {(1, 2): 1, (1, 3): 2, (2, 2): 2, (2, 3): 4, (3, 3): 6}
+GAUCHE_PAIRS = {(1, 2): 1, (1, 3): 2, (2, 2): 2, (2, 3): 4, (3, 3): 6}
 
 
 def gauche_count(typed: Typed) -> int:
@@ -19,7 +19,7 @@ def gauche_count(typed: Typed) -> int:
     alkyl = [sum(types[other] in ("C", "C.") for other in others) - 1 for others in bonds]
     in_rings = {bond for ring in typed.structure.rings for bond in ring_bonds(ring)}
     return sum(
-        _GAUCHE.get((min(alkyl[a], alkyl[b]), max(alkyl[a], alkyl[b])), 0)
+        GAUCHE_PAIRS.get((min(alkyl[a], alkyl[b]), max(alkyl[a], alkyl[b])), 0)
         for a, others in enumerate(bonds)
         for b in others
         if a < b and types[a] == types[b] == "C" and (a, b) not in in_rings
