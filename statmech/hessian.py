@@ -57,3 +57,12 @@ def normal_modes(
 def projected_wavenumbers(geometry: Geometry, hessian: Array, without: ArrayLike = ()) -> Array:
     """The wavenumbers of `normal_modes`."""
     return normal_modes(geometry, hessian, without)[0]
+
+
+def hessian_from_modes(masses: Array, wavenumbers: ArrayLike, displacements: Array) -> Array:
+    """The inverse of `normal_modes`; each row of `displacements` is one mode, of any length."""
+    root_mass = np.repeat(np.sqrt(masses), 3)
+    modes = displacements * root_mass
+    modes *= root_mass / np.maximum(np.linalg.norm(modes, axis=1, keepdims=True), 1e-12)
+    scaled = np.asarray(wavenumbers) / UNIT_WAVENUMBER
+    return np.asarray((modes.T * scaled * np.abs(scaled)) @ modes)

@@ -13,6 +13,7 @@ class Energy:
     hartree: float
     level: str | None  # method and basis in the normal spelling; None if the file does not say
     description: str  # which of the file's energies this is
+    zero_point: float | None = None  # hartree; a composite method's own, scaled by its recipe
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,3 +39,4 @@ class TorsionScan:
     angles: Array  # radians, measured from each point's geometry and unwrapped
     energies: Array  # J/mol above the lowest point
     geometry: Geometry  # at the lowest point, with standard atomic weights
+    warnings: tuple[str, ...] = ()

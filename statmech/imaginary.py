@@ -1,0 +1,46 @@
+"""What imaginary frequencies say about a geometry."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from thermocore.errors import SpeciesError
+from thermocore.model import Array
+
+TINY = 50.0  # 1/cm; integration grids and loose optimisations leave imaginary modes below this
+
+
+@dataclass(frozen=True, eq=False)
+class Modes:
+    real: Array  # 1/cm
+    saddle: float | None  # 1/cm, positive; the reaction coordinate of a transition state
+    warnings: tuple[str, ...]
+
+
+def classify(wavenumbers: ArrayLike) -> Modes:
+    """Set the imaginary (negative) modes aside, refusing a saddle point of higher order."""
+    values = np.sort(np.asarray(wavenumbers, dtype=float))
+    large, tiny = -values[values <= -TINY], -values[(values > -TINY) & (values <= 0)]
+    if len(large) > 1:
+        raise SpeciesError(
+            f"has {len(large)} imaginary modes ({_listed(large)}), so it is neither a minimum nor "
+            "a transition state. Displace it along them and optimise again."
+        )
+    warnings = []
+    if len(large):
+        warnings.append(
+            f"a transition state: its imaginary mode ({_listed(large)}) is left out. "
+            "If a minimum was meant, displace it along that mode and optimise again."
+        )
+    if len(tiny):
+        warnings.append(
+            f"a tiny imaginary frequency ({_listed(tiny)}) is left out, so S and Cp lack a soft "
+            "mode and are too low. Optimise more tightly, on a finer grid."
+        )
+    return Modes(values[values > 0], float(large[0]) if len(large) else None, tuple(warnings))
+
+
+def _listed(magnitudes: Array) -> str:
+    shown = [f"{abs(value):.0f}i" for value in magnitudes[:6]] + ["..."] * (len(magnitudes) > 6)
+    return ", ".join(shown) + " cm^-1"

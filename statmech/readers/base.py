@@ -1,0 +1,128 @@
+"""What all readers share: one pass that hands each line of interest to the method marked for it."""
+
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, ClassVar, TypeVar
+
+from statmech.readers.analysis import Analysis, Frame, Point
+from statmech.readers.levels import Level
+from statmech.readers.record import FrequencyJob
+from statmech.readers.stream import CutOff, Lines, number
+from thermocore.errors import SpeciesError
+from thermocore.model import Array
+
+FLOAT = r"-?\d*\.\d+(?:[DEde][-+]?\d+)?"
+XYZ = rf"({FLOAT}) *({FLOAT}) *({FLOAT})"
+_LATER_POINTS = 200  # kept after an analysis; a long optimisation may follow it
+
+_Handler = TypeVar("_Handler", bound=Callable[..., None])
+
+
+def on(pattern: str) -> Callable[[_Handler], _Handler]:
+    """Call this method, with the pattern's groups, for each line that begins so after blanks."""
+
+    def mark(method: _Handler) -> _Handler:
+        method.__dict__["pattern"] = pattern
+        return method
+
+    return mark
+
+
+@cache
+def _triggers(reader: type) -> tuple[re.Pattern[str], list[tuple[re.Pattern[str], Any]]]:
+    methods = [m for name in dir(reader) if hasattr(m := getattr(reader, name), "pattern")]
+    anywhere = re.compile("\n *+(?:" + "|".join(method.pattern for method in methods) + ")")
+    return anywhere, [(re.compile(method.pattern), method) for method in methods]
+
+
+class Reader:
+    """The state of a job at the line being read. A subclass adds one program's lines."""
+
+    program: ClassVar[str]
+
+    def __init__(self, lines: Lines, path: Path) -> None:
+        self.lines, self.path = lines, path
+        self.frame: Frame | None = None
+        self.charge = self.multiplicity = 0
+        self.point: Point | None = None  # the latest energy
+        self.hessian: Array | None = None  # the latest, in hartree/bohr^2
+        self.draft: Analysis | None = None  # being printed
+        self.analysis: Analysis | None = None  # the last complete one
+        self.ended = False
+        self.failure = ""
+
+    def read(self) -> None:
+        anywhere, handlers = _triggers(type(self))
+        try:
+            while (line := self.lines.seek(anywhere)) is not None:
+                line = line.lstrip(" ")
+                for pattern, method in handlers:
+                    if match := pattern.match(line):
+                        method(self, *match.groups())
+                        break
+        except CutOff:
+            self.ended = False
+
+    def set_energy(self, hartree: str, level: Level | None, kind: str) -> None:
+        self.point = Point(number(hartree), level, kind, self.frame, self.state)
+
+    def offer_single_point(self) -> None:
+        """The latest energy is final, and may be better than that of the analysis before it."""
+        if self.analysis and self.point and len(self.analysis.later_points) < _LATER_POINTS:
+            self.analysis.later_points.append(self.point)
+
+    @property
+    def state(self) -> tuple[int, int]:
+        return self.charge, self.multiplicity
+
+    def begin_analysis(self) -> Analysis:
+        if self.frame is None:
+            raise SpeciesError("has frequencies but no geometry. Give the whole output file.")
+        self.draft = Analysis(self.frame, self.state, self.point, hessian=self.hessian)
+        return self.draft
+
+    def complete_analysis(self) -> None:
+        if self.draft:
+            self.analysis, self.draft = self.draft, None
+
+    def set_symmetry_number(self, text: str) -> None:
+        if analysis := self.draft or self.analysis:
+            analysis.symmetry_number = int(text)
+
+    def fail(self, message: str) -> None:
+        """Keep the first complaint: it is the cause, and the rest follow from it."""
+        self.failure = self.failure or " ".join(message.split())[:120].rstrip(".")
+
+    def result(self) -> FrequencyJob:
+        if self.ended and not self.failure:
+            is_atom = self.frame is not None and len(self.frame) == 1
+            if is_atom and self.point and not self.analysis:  # an atom needs no frequency job
+                self.begin_analysis()
+            self.complete_analysis()
+        if self.analysis is None:
+            raise SpeciesError(self._refusal())
+        warnings = self.analysis.warnings
+        if self.failure or not self.ended:
+            self.analysis.later_points.clear()
+            end = f"fails ({self.failure})" if self.failure else "is cut off"
+            warnings.append(
+                f"the output {end} after its last complete frequencies, which are used."
+            )
+        elif self.frame and not self.frame.matches(self.analysis.frame, 0.1):
+            warnings.append("the output goes on to another geometry, which has no frequencies.")
+        return self.analysis.record(self.program)
+
+    def _refusal(self) -> str:
+        if self.failure:
+            return (
+                f"the {self.program} job failed ({self.failure}) and left no frequencies to use. "
+                "Mend it and run it again."
+            )
+        if not self.ended:
+            return (
+                f"the {self.program} output is cut off before its frequencies and thermochemistry "
+                "are complete. Let the job finish, or copy the whole file."
+            )
+        return f"the {self.program} job has no frequencies. Run a frequency job at its geometry."

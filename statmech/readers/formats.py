@@ -1,0 +1,85 @@
+"""Recognise a program's output by its content, and read it."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+
+from statmech.readers.base import Reader
+from statmech.readers.record import FrequencyJob, TorsionScan
+from statmech.readers.stream import Lines, open_lines
+from thermocore.errors import InputError, SpeciesError
+
+# Each program's reader, in the module of that name, and how a line of its banner begins.
+_BANNERS = {
+    "Gaussian": r"Entering Gaussian System|Entering Link 1 = |Gaussian \d\d: +\S+-G\d\dRev",
+    "ORCA": r"\* O   R   C   A \*",
+    "QChem": r"Welcome to Q-Chem",
+    "Psi4": r"(?:Psi4|PSI4): An Open-Source",
+    "NWChem": r"Northwest Computational Chemistry Package",
+    "GAMESS": r"\* +GAMESS VERSION =",
+    "Molpro": r"\*\*\*  PROGRAM SYSTEM MOLPRO",
+    "XTB": r"\| +x T B +\||\* xtb version \d",
+    "Turbomole": r"\w+ ?\(\S*\) *: TURBOMOLE|T U R B O M O L E",
+}
+_BANNER = re.compile("\n *+(?:" + "|".join(_BANNERS.values()) + ")")
+
+
+def _program(lines: Lines) -> str | None:
+    """The first banner counts, because one program may call another."""
+    match = _BANNER.search(lines.head())
+    text = match[0].lstrip() if match else ""
+    return next((name for name, banner in _BANNERS.items() if re.match(banner, text)), None)
+
+
+def recognises(path: str | os.PathLike[str]) -> bool:
+    """Whether this is the output of a quantum-chemistry program that can be read."""
+    try:
+        with open_lines(path) as lines:
+            return _program(lines) is not None
+    except InputError:
+        return False
+
+
+@contextmanager
+def _opened(path: str | os.PathLike[str]) -> Iterator[tuple[str, Lines]]:
+    with open_lines(path) as lines:
+        if (program := _program(lines)) is None:
+            raise InputError(
+                f"{path}: is no output of Gaussian, ORCA, Q-Chem, Psi4, NWChem, GAMESS, Molpro, "
+                "xtb or Turbomole. Give the whole file, with the program's banner."
+            )
+        try:
+            yield program, lines
+        except SpeciesError as error:
+            raise SpeciesError(f"{path}: {error}") from None
+        except (ValueError, IndexError, OverflowError):
+            raise SpeciesError(
+                f"{path}: cannot be understood at or before line {lines.number}. The file is "
+                "damaged, or of an unknown layout; type its values into a species file instead."
+            ) from None
+
+
+def read_output(path: str | os.PathLike[str]) -> FrequencyJob:
+    """The last complete vibrational analysis in a file, gzipped or not."""
+    with _opened(path) as (program, lines):
+        module = import_module(f"statmech.readers.{program.lower()}")
+        reader: Reader = getattr(module, program)(lines, Path(path))
+        reader.read()
+        return reader.result()
+
+
+def read_scan(path: str | os.PathLike[str]) -> TorsionScan:
+    """A relaxed scan of one dihedral angle from a Gaussian output."""
+    from statmech.readers.gaussian_scan import GaussianScan
+
+    with _opened(path) as (program, lines):
+        if program != "Gaussian":
+            raise SpeciesError(
+                "only Gaussian's scans can be read. Give a table of angle and energy instead."
+            )
+        reader = GaussianScan(lines, Path(path))
+        reader.read()
+        return reader.scan()

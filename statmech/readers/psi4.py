@@ -1,0 +1,123 @@
+"""Psi4 1.2 and later."""
+
+import re
+from collections import deque
+from dataclasses import replace
+from pathlib import Path
+
+from statmech.readers.analysis import BOHR_IN_ANGSTROM, Frame, Point
+from statmech.readers.base import FLOAT, XYZ, Reader, on
+from statmech.readers.levels import CUSTOM_BASIS, Level
+from statmech.readers.stream import Lines, number
+
+_CORRELATED = r"MP[234](?:\(\w+\))?|CCSD(?:\(T\))?|QCISD(?:\(T\))?"
+
+
+class Psi4(Reader):
+    program = "Psi4"
+
+    def __init__(self, lines: Lines, path: Path) -> None:
+        super().__init__(lines, path)
+        self.masses: list[float] | None = None
+        self.functional = self.basis = self.core = self.solvent = ""
+        self.points: deque[Point] = deque(maxlen=20_000)  # finite differences print many
+
+    @on(r"Psi4: An Open-Source")
+    def banner(self) -> None:
+        self.ended, self.failure, self.core, self.solvent = False, "", "", ""
+
+    @on(r"(?i:(?:set +)?['\"]?freeze_core\W+(?:true|1|on|yes))")
+    def frozen_core(self) -> None:
+        self.core = "frozen core"
+
+    @on(r"(?i:solvent *= *(\w+))")
+    def solvent_model(self, name: str) -> None:
+        self.solvent = name
+
+    @on(r"Geometry \(in (Angstrom|Bohr)\), charge = (-?\d+), multiplicity = (\d+)")
+    def geometry(self, unit: str, charge: str, multiplicity: str) -> None:
+        rows = self.lines.table(rf"([A-Za-z]\S*) +{XYZ}(?: +({FLOAT}))?")
+        self.frame = Frame([row[:4] for row in rows], BOHR_IN_ANGSTROM if unit == "Bohr" else 1.0)
+        self.masses = [number(row[4]) for row in rows] if rows[0][4] else self.masses
+        self.charge, self.multiplicity = int(charge), int(multiplicity)
+
+    @on(r"==> Primary Basis <==")
+    def primary_basis(self) -> None:
+        name = self.lines.table(r"(?:Basis Set:|Name +=) *(.*)")[0][0]
+        self.basis = CUSTOM_BASIS if "ANONYMOUS" in name.upper() else name
+
+    @on(r"=> (?:Composite|LibXC) Functional: (\S+)")
+    def density_functional(self, name: str) -> None:
+        self.functional = name
+
+    @on(rf"@\S*?(HF|KS) Final Energy: +({FLOAT})")
+    def scf_energy(self, reference: str, hartree: str) -> None:
+        self.offer_single_point()
+        self.functional = self.functional if reference == "KS" else ""
+        self._energy(hartree, self.functional or "hf", "SCF energy")
+        if self.point and self.point.level and self.point.level.is_correlated:
+            self.point = None  # half of a double hybrid
+
+    @on(rf"\t? *Total Energy += +({FLOAT}) \[Eh\]")
+    def fitted_mp2_energy(self, hartree: str) -> None:
+        if not self.functional:
+            self._energy(hartree, "mp2", "MP2 energy")
+
+    @on(rf"\t?[* ]*(?:DF-)?({_CORRELATED}) [Tt]otal [Ee]nergy(?: \(a\.u\.\))? *[=:] *({FLOAT})")
+    def correlated_energy(self, method: str, hartree: str) -> None:
+        self._energy(hartree, method, f"{method} energy")
+
+    @on(rf"@Final double-hybrid DFT total energy *= *({FLOAT})")
+    def double_hybrid_energy(self, hartree: str) -> None:
+        self._energy(hartree, self.functional, "double-hybrid energy")
+
+    def _energy(self, hartree: str, method: str, kind: str) -> None:
+        core = self.core if Level.of(method).is_correlated else ""
+        self.set_energy(hartree, Level.of(method, self.basis, core, solvent=self.solvent), kind)
+        if self.point:
+            self.points.append(self.point)
+
+    @on(r"==> Harmonic Vibrational Analysis <==")
+    def frequency_table(self) -> None:
+        self.begin_analysis().masses = self.masses
+
+    @on(r"Freq \[cm\^-1\](.*)")
+    def frequencies(self, values: str) -> None:
+        if self.draft:
+            for value, imaginary in re.findall(rf"({FLOAT})(i?)", values):
+                self.draft.wavenumbers.append(-number(value) if imaginary else number(value))
+
+    @on(r"Rotational S .*symmetry no\. = (\d+)")
+    def symmetry_number(self, text: str) -> None:
+        self.set_symmetry_number(text)
+
+    @on(rf"(?:Total E0, Electronic energy|Total E_e, Electronic energy).* ({FLOAT}) \[Eh\]")
+    def electronic_energy(self, hartree: str) -> None:
+        """Among displaced geometries, the one analysed is the one with this energy."""
+        if self.draft is None:
+            return
+        stated = number(hartree)
+        point = min(self.points, key=lambda each: abs(each.hartree - stated), default=None)
+        if point is None or abs(point.hartree - stated) > 1e-6:
+            point = Point(stated, None, "energy in the thermochemistry", self.frame, self.state)
+        self.draft.point = replace(point, hartree=stated)
+        self.draft.frame = self.frame = point.frame or self.draft.frame
+        self.point = None
+        self.points.clear()
+        self.complete_analysis()
+
+    @on(r"## .*(?:Hessian|New Matrix).* ##")
+    def force_constants(self) -> None:
+        if self.frame and re.search(rf"Size: {3 * len(self.frame)} x", self.lines.next()):
+            self.hessian = self.lines.matrix(3 * len(self.frame), triangular=False)
+            if self.analysis and self.analysis.frame is self.frame:
+                self.analysis.hessian = self.hessian
+
+    @on(r"(\*\*\* Psi4 encountered an error|PsiException:.*|Fatal Error:.*)")
+    def error(self, message: str) -> None:
+        self.fail(message.strip("* "))
+
+    @on(r"\*\*\* P(?:si|SI)4 exiting successfully")
+    def normal_end(self) -> None:
+        self.ended = True
+        self.offer_single_point()
