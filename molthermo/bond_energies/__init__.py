@@ -1,0 +1,1 @@
+"""Bond dissociation enthalpies, and the enthalpies of radicals from typical ones."""

@@ -1,0 +1,75 @@
+"""Bond dissociation enthalpies: D(A-B) = H(A) + H(B) - H(AB)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from equilibrium.reaction import Reaction
+from equilibrium.stoichiometry import Term
+from molthermo.bond_energies.homolysis import Homolysis, homolyses
+from molthermo.bond_energies.sources import Sources, structure_of
+from molthermo.inputs import resolve_one
+from molthermo.options import Options
+from thermocore.constants import T_REF
+from thermocore.errors import SpeciesError
+from thermocore.species import Species
+
+MAX_ATOMS = 200  # not counting hydrogen; the work grows as their square
+
+
+@dataclass(frozen=True, kw_only=True)
+class BondEnthalpy:
+    """One kind of bond. Energies are in J/mol, and None where unknown; `error` then says why."""
+
+    bond: str  # such as C1-H, counting atoms along the parent's SMILES
+    count: int
+    fragments: tuple[str, str]  # SMILES
+    D298: float | None = None
+    D0: float | None = None
+    uncertainty: float | None = None  # of D298, 95 %
+    species: tuple[Species, ...] = ()  # the fragments' data, with their sources and warnings
+    error: str | None = None
+
+
+def bond_enthalpies(
+    molecule: Any, species: Iterable[Any] = (), **options: Any
+) -> list[BondEnthalpy]:
+    """Every distinct bond of a molecule outside its rings. `species` supplies own fragments.
+
+    >>> [(b.bond, round(b.D298 / 1000)) for b in bond_enthalpies("ethane")]
+    [('C1-C2', 377), ('C1-H', 422)]
+    """
+    sources = Sources(Options(**options), species)
+    return dissociations(resolve_one(molecule, sources.options), sources)
+
+
+def dissociations(parent: Species, sources: Sources) -> list[BondEnthalpy]:
+    smiles = structure_of(parent)
+    if sum(n for element, n in parent.composition.items() if element != "H") > MAX_ATOMS:
+        raise SpeciesError(f"{parent.name}: more than {MAX_ATOMS} atoms besides H, the limit.")
+    breaks = homolyses(smiles)
+    if not breaks:
+        raise SpeciesError(f"{parent.name}: it has no bond whose breaking splits it in two.")
+    sources.prepare([fragment for one in breaks for fragment in one.fragments])
+    return [_enthalpy(parent, one, sources) for one in breaks]
+
+
+def _enthalpy(parent: Species, homolysis: Homolysis, sources: Sources) -> BondEnthalpy:
+    try:
+        pieces = tuple(map(sources.species, homolysis.fragments))
+        one = Fraction(1)
+        reaction = Reaction([Term(one, parent)], [Term(one, piece) for piece in pieces])
+    except SpeciesError as error:
+        return BondEnthalpy(**vars(homolysis), error=str(error))
+    interval = reaction.uncertainty(np.asarray(T_REF)).dh
+    known_at_zero = all(one.H298_minus_H0 is not None for one in reaction.species)
+    return BondEnthalpy(
+        **vars(homolysis),
+        D298=float(reaction.dh(T_REF)),
+        D0=reaction.dh0() if known_at_zero else None,
+        uncertainty=None if interval is None else float(interval),
+        species=pieces,
+    )
