@@ -51,14 +51,21 @@ class Automorphisms:
         fixed: dict[int, int] = {}
         for atom in self.order:
             if self.classes.count(self.classes[atom]) > 1:
-                images = [image for image in self._images(atom, fixed, fixed) if image != atom]
-                total *= 1 + sum(self._completes(fixed, {atom: image}) for image in images)
+                total *= len(self._orbit(atom, fixed))
             fixed[atom] = atom
         return total
 
     def exists(self, wanted: Mapping[int, int], *, mirrored: bool = False) -> bool:
         """Whether one of them maps these atoms so; if `mirrored`, inverting every centre."""
-        return self._completes({}, wanted, mirrored)
+        return self._completion({}, wanted, mirrored) is not None
+
+    def _orbit(self, atom: int, fixed: dict[int, int]) -> set[int]:
+        orbit = {atom}
+        for target in self._images(atom, fixed, fixed):
+            if target not in orbit and (found := self._completion(fixed, {atom: target})):
+                while new := {found[member] for member in orbit} - orbit:
+                    orbit |= new
+        return orbit
 
     def _search_order(self, marked: list[int]) -> list[int]:
         """Outwards, and plain side chains last: they always fit, so are never tried twice."""
@@ -86,9 +93,9 @@ class Automorphisms:
             and all(other in bonds[option] for other in placed[1:])
         ]
 
-    def _completes(
+    def _completion(
         self, fixed: dict[int, int], wanted: Mapping[int, int], mirrored: bool = False
-    ) -> bool:
+    ) -> dict[int, int] | None:
         """Place the remaining atoms by backtracking. `fixed` holds the first atoms of the order."""
         image, used = dict(fixed), dict(fixed)
         trials: list[Iterator[int]] = []
@@ -104,7 +111,7 @@ class Automorphisms:
             if option is None:
                 trials.pop()
                 if not trials:
-                    return False
+                    return None
                 depth -= 1
                 continue
             image[atom], used[option] = option, atom
@@ -114,7 +121,7 @@ class Automorphisms:
             self.steps += 1
             if self.steps > _MAX_STEPS:
                 raise SpeciesError("its symmetry is too intricate to count.")
-        return True
+        return image
 
     def _keeps(self, mark: int | DoubleBond, image: Mapping[int, int], mirrored: bool) -> bool:
         if isinstance(mark, DoubleBond):

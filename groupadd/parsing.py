@@ -85,7 +85,8 @@ def _from_smiles(text: str) -> str:
             options = Chem.RemoveHsParameters()
             options.removeDefiningBondStereo = True
             mol = Chem.MolFromSmiles(Chem.MolToSmiles(Chem.RemoveHs(mol, options)))
-    return str(Chem.MolToSmiles(mol))
+    smiles: str = Chem.MolToSmiles(mol)
+    return "[H][H]" if smiles == "[HH]" else smiles
 
 
 def _fault(mol: Any, cause: Any) -> str:
