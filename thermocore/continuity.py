@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from thermocore.constants import R
+from thermocore.least_squares import basis_at
 from thermocore.polynomials import PiecewisePolynomial
 
 
@@ -25,7 +24,7 @@ def jumps(model: PiecewisePolynomial) -> list[Jump]:
     """The jumps that Cantera warns of in a NASA-7 entry, applied to every form."""
     found = []
     for index, T in enumerate(model.bounds[1:-1]):
-        below, above = model.coefficients[index : index + 2] @ np.stack(model.basis(np.array(T))).T
+        below, above = model.coefficients[index : index + 2] @ basis_at(type(model), T).T
         cp, s = abs(below[0]), abs(below[2])
         tolerances = 0.01 * (cp + 1e-4 * R), 1e-3 * cp * T, 1e-3 * (s + cp)
         for quantity, size, allowed in zip(

@@ -30,17 +30,22 @@ class Fit(NamedTuple):
 
 
 def fit_models(
-    models: Sequence[ThermoModel], form: Form, candidates: Sequence[Bounds]
+    models: Sequence[ThermoModel],
+    form: Form,
+    candidates: Sequence[Bounds],
+    *,
+    anchor: float | None = None,
 ) -> list[Fit | None]:
     """Fit each model over whichever of the candidate bounds, all with the same ends, suits it best.
 
-    Cp, its slope, H and S are continuous. H and S are exact at 298.15 K, or at the nearest end.
-    The result is None for a model whose values are not finite, or whose Cp is not positive.
+    Cp, its slope, H and S are continuous. H and S are exact at `anchor`, by default 298.15 K or
+    the nearest end. The result is None for a model whose Cp is not positive and finite.
     """
+    T0 = anchor or min(max(T_REF, candidates[0][0]), candidates[0][-1])
     fits: list[Fit | None] = []
     for start in range(0, len(models), _BATCH):
         batch = models[start : start + _BATCH]
-        trials = [_fit(batch, on_chebyshev_nodes(form, bounds)) for bounds in candidates]
+        trials = [_fit(batch, on_chebyshev_nodes(form, bounds), T0) for bounds in candidates]
         fits += trials[0] if len(trials) == 1 else map(_best, zip(*trials, strict=True))
     return fits
 
@@ -55,8 +60,7 @@ def _best(trials: Sequence[Fit | None]) -> Fit | None:
     return min(trials, key=rank)
 
 
-def _fit(models: Sequence[ThermoModel], space: SmoothPolynomials) -> list[Fit | None]:
-    T0 = min(max(T_REF, space.bounds[0]), space.bounds[-1])
+def _fit(models: Sequence[ThermoModel], space: SmoothPolynomials, T0: float) -> list[Fit | None]:
     samples = _sample(models, np.append(space.T, T0))
     sound = np.isfinite(samples).all(axis=(1, 2)) & (samples[:, 0] > 0).all(axis=1)
     samples[~sound] = 1.0

@@ -34,6 +34,17 @@ def apply(matrix: Array, rows: Array) -> Array:
     return result
 
 
+@lru_cache(maxsize=1024)
+def basis_at(form: Form, T: float) -> Array:
+    """What each coefficient of one range adds at T: (Cp/H/S, coefficient)."""
+    return np.stack(form.basis(np.asarray(T, dtype=float)))
+
+
+def cp_terms(form: Form) -> int:
+    """How many of a range's coefficients describe Cp. The last two set H and S."""
+    return int(basis_at(form, 1.0).shape[1]) - 2
+
+
 def stacked_basis(form: Form, bounds: Bounds, T: Array) -> Array:
     """What each coefficient of each range adds at each T: (Cp/H/S, T, range, coefficient)."""
     owner = np.searchsorted(bounds[1:-1], T)[:, None] == np.arange(len(bounds) - 1)
@@ -57,7 +68,7 @@ class SmoothPolynomials:
     @classmethod
     def at(cls, form: Form, bounds: Bounds, T: Array) -> "SmoothPolynomials":
         basis = stacked_basis(form, bounds, T)
-        cp = basis[0, :, :, :-2].reshape(len(T), -1)  # the last two coefficients set H and S
+        cp = basis[0, :, :, :-2].reshape(len(T), -1)
         scale = np.linalg.norm(cp, axis=0)
         constraints = _continuity(form, bounds) / scale
         smooth = np.linalg.svd(constraints)[2][len(constraints) :].T / scale[:, None]
@@ -100,14 +111,12 @@ class SmoothPolynomials:
         for index in [*range(first + 1, ranges), *range(first - 1, -1, -1)]:
             pinned = index - 1 if index > first else index + 1
             shared = self.bounds[max(index, pinned)]
-            self._pin(rows[:, index], shared, apply(self._h_and_s(shared), rows[:, pinned]))
+            h_and_s = apply(basis_at(self.form, shared)[1:], rows[:, pinned])
+            self._pin(rows[:, index], shared, h_and_s)
         return rows
 
-    def _h_and_s(self, T: float) -> Array:
-        return np.stack(self.form.basis(np.asarray(T))[1:])
-
     def _pin(self, rows: Array, T: float, h_and_s: Array) -> None:
-        basis = self._h_and_s(T)
+        basis = basis_at(self.form, T)[1:]
         rows[:, -2:] = (h_and_s - apply(basis, rows)) / np.diag(basis[:, -2:])
 
     def _solve(self, cp: Array, weights: Array) -> Array:
@@ -129,11 +138,11 @@ def on_chebyshev_nodes(form: Form, bounds: Bounds) -> SmoothPolynomials:
 def _continuity(form: Form, bounds: Bounds) -> Array:
     """One row for the jump in Cp, and one for the jump in T dCp/dT, at each inner bound."""
     ranges = len(bounds) - 1
-    count = form.basis(np.asarray(1.0))[0].size - 2
+    count = cp_terms(form)
     rows = np.zeros((ranges - 1, 2, ranges, count))
     for index, T in enumerate(bounds[1:-1]):
-        cp = form.basis(np.asarray(T))[0][:-2]
-        powers = np.log2(form.basis(np.asarray(2 * T))[0][:-2] / cp)  # every term is a power of T
+        cp = basis_at(form, T)[0, :-2]
+        powers = np.log2(basis_at(form, 2 * T)[0, :-2] / cp)  # every term is a power of T
         rows[index, :, index] = cp, powers * cp
         rows[index, :, index + 1] = -rows[index, :, index]
     return rows.reshape(-1, ranges * count)

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from thermocore.composition import nuclei
 from thermocore.constants import T_REF, R
 from thermocore.continuity import jumps
 from thermocore.errors import SpeciesError
@@ -110,7 +111,7 @@ def _within_validity(
     """The model and range to fit, and what had to be done about the asked range."""
     model = species.model
     notes: tuple[str, ...] = ()
-    if model.t_max < asked[1] and (longer := continued(model, species)):
+    if model.t_max < asked[1] and (longer := _continued(model, species)):
         notes = (
             f"Cp continued above {model.t_max:g} K, where the data end, to its classical limit",
         )
@@ -124,11 +125,12 @@ def _within_validity(
     return model, span, notes + _narrowing(asked, span)
 
 
-def continued(model: ThermoModel, species: Species) -> ThermoModel | None:
+def _continued(model: ThermoModel, species: Species) -> ThermoModel | None:
     """The model carried on to higher temperatures, if vibrations alone would take it there."""
-    if species.phase != "gas" or sum(species.composition.values()) < 2:
+    atoms = nuclei(species.composition)
+    if species.phase != "gas" or sum(atoms.values()) < 2:
         return None
-    longer = ToClassicalLimit(model, classical_limit(species.composition))
+    longer = ToClassicalLimit(model, classical_limit(atoms))
     if not _LOWEST_CONTINUED <= model.t_max < longer.t_max:
         return None
     cooler, last = model.cp(np.array([0.9, 1.0]) * model.t_max)

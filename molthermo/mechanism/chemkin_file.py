@@ -73,7 +73,9 @@ class ChemkinFile:
                 reading = False
             elif not reading:
                 unread += [self._current.number] if is_entry and self._data_follow() else []
-            elif is_entry or (chemkin_lines.holds_coefficients(line) and not self._is_defaults(line)):
+            elif is_entry or (
+                chemkin_lines.holds_coefficients(line) and not self._is_defaults(line)
+            ):
                 self._read_entry(line)
             elif self._is_defaults(line):
                 low, mid, high = sorted(map(float, line.replace(",", " ").split()[:3]))

@@ -188,7 +188,7 @@ class Target:
         ]
 
     def _transport_edits(self, bare: list[str]) -> Iterator[Edit]:
-        """Made-up transport data would give plausible wrong flames, so the model is switched off."""
+        """Made-up transport data would give plausible wrong flames, so transport goes off."""
         if bare:
             model = self._phase["transport"]
             why = f"  # was {model.text}; give the added species transport data to restore it"
