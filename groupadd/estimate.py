@@ -16,16 +16,16 @@ SCHEMES = ("molthermo", *_PUBLISHED)
 
 def load_scheme(scheme: str | os.PathLike[str]) -> Scheme:
     """A bundled scheme by its name, or a scheme file. Only that scheme's code is imported."""
-    loaded: Scheme
+    arguments = []
     if isinstance(scheme, str) and scheme in _PUBLISHED:
-        loaded = import_module(f"groupadd.schemes.{scheme.replace('-', '_')}").load_scheme()
+        module = f"groupadd.schemes.{scheme.replace('-', '_')}"
     elif scheme == "molthermo" or os.path.isfile(scheme):
-        path = None if scheme == "molthermo" else scheme
-        loaded = import_module("groupadd.fitted").load_scheme(path)
+        module, arguments = "groupadd.fitted", [None if scheme == "molthermo" else scheme]
     else:
         raise InputError(
             f"'{scheme}' is neither a scheme nor a file. The schemes are {', '.join(SCHEMES)}."
         )
+    loaded: Scheme = import_module(module).load_scheme(*arguments)
     return loaded
 
 

@@ -26,8 +26,8 @@ HYDRATE = "it is a hydrate, which only --scheme salmon-dalmazzone covers. Give o
 class Structure(Graph):
     """A species, drawn in its representative resonance form. Treat it as read-only.
 
-    Atoms are numbered as in `Chem.MolFromSmiles(identity)`. If `refusal` is set, only `smiles`,
-    `identity`, `composition` and `multiplicity` have a meaning.
+    Atoms are numbered as in `Chem.MolFromSmiles(identity)`. One with a `refusal` stays as it was
+    drawn, and one with several fragments has no `rings`.
     """
 
     smiles: str  # canonical, of the form that was typed
@@ -165,7 +165,7 @@ def _represented(smiles: str) -> Structure:
 def _as_drawn(smiles: str) -> tuple[Structure, Resonance | None]:
     graph = read_graph(smiles)
     refusal = _refusal(graph, smiles)
-    rings = () if refusal else find_rings(graph.bonds)
+    rings = () if "." in smiles else find_rings(graph.bonds)
     resonance = None
     if not refusal and may_resonate(graph, rings):
         try:

@@ -83,7 +83,8 @@ def _free_arrangements(structure: Structure, classes: Sequence[int]) -> tuple[in
         return hydrogens[atom] < 2 and len(set(ligands)) == len(ligands)
 
     centres, rigid = _shapes(structure)
-    n, stereogenic = 0, set()
+    n = 0
+    stereogenic: set[int] = set()
     for cage, curved in _cages(structure):
         corners = centres & cage
         centres -= cage

@@ -72,7 +72,7 @@ def _tally(typed: Typed, terms: Mapping[str, Term]) -> Tally:
             else:
                 warnings.append(
                     f"The term for the {terms[key].name} stands in for a ring with a radical "
-                    "or a double bond on it, whose strain may differ by 10 kJ/mol."
+                    "or a double bond on it, whose strain may differ by 15 kJ/mol."
                 )
         counts[key] += 1
     counts["gauche"] = gauche_count(typed)

@@ -19,7 +19,7 @@ from groupadd.symmetry import symmetry
 from thermocore.model import Array
 from thermocore.polynomials import Cubic
 
-_SOURCE = "groups of Ritter and Bozzelli (1991) as given by Wang"
+_SOURCE = "Ritter and Bozzelli (1991) as tabulated by Wang"
 _T = np.array([300.0, 400.0, 500.0, 600.0, 800.0, 1000.0, 1500.0])
 
 
