@@ -72,6 +72,8 @@ def ensemble(name: str, conformers: Sequence[Species]) -> Species:
             f"{kept[int(energies.argmax())].name} lies {energies.max() / 1000:.0f} kJ/mol above "
             f"{lowest.name}; check that they are one molecule at one level of theory."
         )
+    if len(structures := {each.smiles for each in kept if each.smiles}) > 1:
+        caveats.append(f"the conformers are different isomers: {', '.join(sorted(structures))}.")
     mixture = Conformers(tuple(each.name for each in kept), tuple(map(_model, kept)), energies)
     model = IdealGas((mixture,), geometry=_model(lowest).geometry, rotors=_model(lowest).rotors)
     source = f"mixture of {len(kept)} conformers, the lowest from {lowest.provenance.source}"

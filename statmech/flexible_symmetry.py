@@ -45,7 +45,7 @@ class FlexibleSymmetry:
         count = 1
         for atom in self._order:
             others = [image for image in self._candidates(atom, fixed) if image not in fixed]
-            count *= sum(image == atom or self._exists(fixed | {atom: image}) for image in others)
+            count *= sum(image == atom or self.exists(fixed | {atom: image}) for image in others)
             fixed[atom] = atom
         return count
 
@@ -54,12 +54,12 @@ class FlexibleSymmetry:
         framework = self._framework
         fixed = {atom: atom for atom in (*axis, *framework.substituents(axis[::-1]))}
         first, *others = framework.substituents(axis)
-        return 1 + sum(self._exists(fixed | {first: other}) for other in others)
+        return 1 + sum(self.exists(fixed | {first: other}) for other in others)
 
     def reaches_mirror_image(self) -> bool:
-        return self._exists({}, mirrored=True)
+        return self.exists({}, mirrored=True)
 
-    def _exists(self, wanted: Mapping[int, int], mirrored: bool = False) -> bool:
+    def exists(self, wanted: Mapping[int, int], mirrored: bool = False) -> bool:
         """Search depth first. A dead end jumps back to the latest atom that helped to cause it,
         or else every methyl group on the way would be tried in all three positions."""
         images: dict[int, int] = {}

@@ -16,7 +16,7 @@ from thermocore.model import Array
 # The atoms along an axis: one bond, or a straight chain such as the four carbons of 2-butyne
 Axis: TypeAlias = tuple[int, ...]
 
-_STRAIGHT = math.radians(165)
+STRAIGHT = math.radians(165)
 # Bond length over the sum of covalent radii: 0.88 in ethene, 0.93 in amides, 0.96 in butadiene
 _SHORTEST_SINGLE_BOND = 0.915
 
@@ -59,7 +59,7 @@ class Framework:
     def substituents(self, axis: Axis) -> list[int]:
         """The atoms bonded to the first atom of the axis that lie off it."""
         others = sorted(self.neighbours[axis[0]] - {axis[1]})
-        return [atom for atom in others if self.angle(atom, axis[0], axis[1]) < _STRAIGHT]
+        return [atom for atom in others if self.angle(atom, axis[0], axis[1]) < STRAIGHT]
 
     @cached_property
     def axes(self) -> list[Axis]:
@@ -125,7 +125,7 @@ class Framework:
 
     def _is_straight(self, atom: int) -> bool:
         around = list(self.neighbours[atom])
-        return len(around) == 2 and self.angle(around[0], atom, around[1]) >= _STRAIGHT
+        return len(around) == 2 and self.angle(around[0], atom, around[1]) >= STRAIGHT
 
     def _straight_runs(self) -> Iterator[Axis]:
         for start, around in enumerate(self.neighbours):
@@ -143,3 +143,21 @@ def internal_part(geometry: Geometry, displacements: Array) -> Array:
         overlap = (masses @ (motion * displacements)).sum() / (masses @ motion**2).sum()
         displacements = displacements - overlap * motion
     return displacements
+
+
+def reduced_moments(geometry: Geometry, twists: Array) -> Array:
+    """Moments in amu angstrom^2 whose product is the determinant of the twists' kinetic energy.
+
+    That is what enters the classical partition function (Kilpatrick and Pitzer, 1949). Each
+    rotor's own moment would count twice the motion that neighbouring bonds have in common, which
+    adds 9 J/mol/K to the entropy of octane. One rotor, or a methyl group, keeps its own.
+    """
+    kinetic = kinetic_matrix(geometry, twists)
+    own = np.diag(kinetic)
+    overlaps, vectors = np.linalg.eigh(kinetic / np.sqrt(np.outer(own, own)))
+    return np.asarray(own * np.exp(vectors**2 @ np.log(overlaps)))
+
+
+def kinetic_matrix(geometry: Geometry, twists: Array) -> Array:
+    """Twice the kinetic energy is this matrix's quadratic form in the torsional velocities."""
+    return np.asarray(np.einsum("a,iax,jax->ij", geometry.masses, twists, twists))

@@ -57,8 +57,17 @@ class HinderedRotor:
     def _waves_at_barrier(self) -> float:
         return math.sqrt(self.potential.barrier / self._constant)
 
+    @property
+    def zero_point(self) -> float:
+        """The lowest level above the bottom of the potential, in J/mol."""
+        return float(self._energies[0])
+
     @cached_property
     def _levels(self) -> Levels:
+        return Levels.merged(self._energies / WAVENUMBER, 1 / self.symmetry)
+
+    @cached_property
+    def _energies(self) -> Array:
         B = self._constant
         waves = min(math.ceil(3 * self._waves_at_barrier) + 40, _MAX_WAVES)
         size = 2 * waves + 1
@@ -70,5 +79,4 @@ class HinderedRotor:
         # Far above the barrier the rotor is almost free: second-order perturbation theory.
         m = np.arange(waves + 1, math.sqrt(20 * R * T_MAX / B))
         free = B * m**2 + V.mean() + V.var() / (4 * B * m**2)
-        energies = np.concatenate([hindered, free, free]) / WAVENUMBER
-        return Levels.merged(energies, 1 / self.symmetry)
+        return np.concatenate([hindered, free, free])

@@ -78,6 +78,9 @@ class Molecule:
             group = point_group(geometry)
             motion = InternalRotation((), given, group.symmetry_number, group.optical_isomers)
         modes = classify(motion.wavenumbers)
+        zero_point = WAVENUMBER * float(given[given > 0].sum()) / 2
+        if len(given) < geometry.vibrations:
+            zero_point += sum(rotor.zero_point for rotor in motion.rotors)
         moments = geometry.principal_axes[0][{0: 3, 2: 2, 3: 0}[geometry.rotations] :]
         return cls(
             composition=geometry.composition,
@@ -88,7 +91,7 @@ class Molecule:
             optical_isomers=optical_isomers or motion.optical_isomers,
             multiplicity=multiplicity,
             rotors=motion.rotors,
-            zero_point=WAVENUMBER * float(given[given > 0].sum()) / 2,
+            zero_point=zero_point,
             imaginary_wavenumber=modes.saddle,
             geometry=geometry,
             warnings=(*motion.warnings, *modes.warnings),

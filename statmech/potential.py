@@ -66,6 +66,7 @@ class Scan:
 
     angles: Array
     energies: Array
+    warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if len(self.angles) < 3 or not np.isfinite([self.angles, self.energies]).all():
@@ -89,7 +90,7 @@ class Scan:
                 "the scan is not smooth or does not end where it began; the fitted potential "
                 f"misses a point by {scan._misfit(potential) / 1000:.1f} kJ/mol."
             )
-        return potential, caveats
+        return potential, [*self.warnings, *caveats]
 
     def periodicity(self) -> int:
         """How often the energies repeat in a turn, for when no geometry can tell."""

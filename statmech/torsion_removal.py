@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from statmech.framework import kinetic_matrix
 from statmech.geometry import Geometry
 from statmech.hessian import UNIT_WAVENUMBER, projected_wavenumbers
 from statmech.hindered_rotor import HinderedRotor
@@ -15,10 +16,10 @@ _ZERO = 5.0  # 1/cm
 _STEEPEST_TORSION = -200.0  # 1/cm; a larger imaginary mode is a reaction coordinate
 
 
-def project_torsions(geometry: Geometry, hessian: Array, twists: Sequence[Array]) -> Array:
+def project_torsions(geometry: Geometry, hessian: Array, twists: Array) -> Array:
     """The vibrations orthogonal to every twist: one mode fewer for each."""
     before = projected_wavenumbers(geometry, hessian)
-    after = projected_wavenumbers(geometry, hessian, np.array(twists))
+    after = projected_wavenumbers(geometry, hessian, twists)
     for soft in after[np.abs(after) < _SOFT]:
         if abs(soft) < _ZERO or np.abs(before - soft).min() > 0.3 * abs(soft):
             raise SpeciesError(
@@ -34,7 +35,7 @@ def strike_torsions(
     wavenumbers: Array,
     rotors: Sequence[HinderedRotor],
     angles: Sequence[float | None],
-    twists: Sequence[Array],
+    twists: Array,
 ) -> tuple[Array, str]:
     """Without a Hessian, drop the modes nearest to those that the rotors' own wells predict."""
     from scipy.optimize import linear_sum_assignment
@@ -58,18 +59,15 @@ def _harmonic_limit(
     geometry: Geometry,
     rotors: Sequence[HinderedRotor],
     angles: Sequence[float | None],
-    twists: Sequence[Array],
+    twists: Array,
 ) -> Array:
     """Small oscillations of the rotors, coupled through their kinetic energy if that is known."""
     stiffness = [
-        max(rotor.potential.force_constant(rotor.potential.well(angle)), 0) / rotor.inertia
+        max(rotor.potential.force_constant(rotor.potential.well(angle)), 0)
         for rotor, angle in zip(rotors, angles, strict=True)
     ]
-    overlaps = np.eye(len(rotors))
-    if len(twists) == len(rotors):
-        weighted = (np.sqrt(geometry.masses)[:, None] * twists).reshape(len(rotors), -1)
-        weighted /= np.linalg.norm(weighted, axis=1, keepdims=True)
-        overlaps = weighted @ weighted.T
+    coupled = len(twists) == len(rotors)
+    kinetic = kinetic_matrix(geometry, twists) if coupled else np.diag([r.inertia for r in rotors])
     roots = np.sqrt(stiffness)
-    squares = np.linalg.eigvalsh(roots[:, None] * np.linalg.pinv(overlaps) * roots)
+    squares = np.linalg.eigvalsh(roots[:, None] * np.linalg.inv(kinetic) * roots)
     return np.asarray(UNIT_WAVENUMBER * np.sqrt(np.abs(squares)))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from statmech.flexible_symmetry import FlexibleSymmetry
-from statmech.framework import Axis, Framework
+from statmech.framework import Axis, Framework, reduced_moments
 from statmech.geometry import Geometry
 from statmech.hindered_rotor import HinderedRotor
 from statmech.ideal_gas import IdealGas
@@ -48,6 +48,14 @@ class InternalRotation:
     warnings: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class _Found:
+    name: str = "rotor"
+    inertia: float | None = None
+    symmetry: int | None = None
+    period: int | None = None  # how often the potential repeats in a turn
+
+
 def internal_rotation(
     geometry: Geometry,
     torsions: Sequence[Torsion],
@@ -59,22 +67,22 @@ def internal_rotation(
     framework = Framework(geometry)
     located = _locate(framework, torsions)
     axes = [axis for axis in located if axis]
-    symmetry = FlexibleSymmetry(framework, axes)
-    external, found = _share_out(symmetry, axes)
+    external, found = _survey(framework, axes)
     rotors, caveats = [], []
     for torsion, axis in zip(torsions, located, strict=True):
-        rotor, notes = _rotor(torsion, *_describe(framework, symmetry, axis, found.get(axis)))
+        rotor, notes = _rotor(torsion, found.get(axis, _Found()))
         rotors.append(rotor)
         caveats += notes + _check_well(framework, torsion, rotor)
 
     total = (symmetry_number or external) * math.prod(rotor.symmetry for rotor in rotors)
-    if len(axes) == len(rotors) and total != (expected := external * math.prod(found.values())):
+    expected = external * math.prod(each.symmetry or 1 for each in found.values())
+    if len(axes) == len(rotors) and total != expected:
         caveats.append(
             f"the symmetry numbers of molecule and rotors multiply to {total}, but the geometry "
             f"gives {expected}."
         )
     if len(wavenumbers) == geometry.vibrations:
-        twists = [framework.twist(axis) for axis in axes]
+        twists = np.array([framework.twist(axis) for axis in axes])
         if hessian is not None and len(axes) == len(rotors):
             wavenumbers = project_torsions(geometry, hessian, twists)
         else:
@@ -88,10 +96,10 @@ def internal_rotation(
 def lone_rotor(torsion: Torsion, geometry: Geometry | None) -> tuple[HinderedRotor, list[str]]:
     """A rotor and its caveats, for a molecule without a geometry. A scan may bring its own."""
     if geometry is None:
-        return _rotor(torsion, "rotor")
+        return _rotor(torsion, _Found())
     framework = Framework(geometry)
     axis = framework.axis_through(*torsion.pivots)
-    return _rotor(torsion, *_describe(framework, FlexibleSymmetry(framework, [axis]), axis))
+    return _rotor(torsion, _survey(framework, [axis])[1][axis])
 
 
 def harmonic_torsions(model: ThermoModel) -> int | None:
@@ -118,46 +126,37 @@ def _locate(framework: Framework, torsions: Sequence[Torsion]) -> list[Axis]:
     return axes
 
 
-def _ends(symmetry: FlexibleSymmetry, axis: Axis) -> tuple[int, int]:
-    return symmetry.of_end(axis), symmetry.of_end(axis[::-1])
+def _survey(framework: Framework, axes: list[Axis]) -> tuple[int, dict[Axis, _Found]]:
+    """The symmetry number of overall rotation, and what the geometry says of each rotor."""
+    symmetry = FlexibleSymmetry(framework, axes)
+    ends = [(symmetry.of_end(axis), symmetry.of_end(axis[::-1])) for axis in axes]
+    external, shares = _share_out(symmetry.total(), ends)
+    twists = np.reshape([framework.twist(axis) for axis in axes], (-1, len(framework.geometry), 3))
+    moments = reduced_moments(framework.geometry, twists).tolist()
+    return external, {
+        axis: _Found(f"rotor {framework.label(axis)}", moment, share, math.lcm(*pair))
+        for axis, moment, share, pair in zip(axes, moments, shares, ends, strict=True)
+    }
 
 
-def _share_out(symmetry: FlexibleSymmetry, axes: list[Axis]) -> tuple[int, dict[Axis, int]]:
+def _share_out(total: int, ends: list[tuple[int, int]]) -> tuple[int, list[int]]:
     """Split the total symmetry number between overall rotation and the rotors.
 
     A methyl group on a phenyl ring is a sixfold rotor. In mesitylene that would count the ring's
     turning over three times, so there each rotor takes one end's symmetry only.
     """
-    total = symmetry.total()
-    ends = {axis: _ends(symmetry, axis) for axis in axes}
     for combine in (math.lcm, max, min):
-        shares = {axis: combine(*pair) for axis, pair in ends.items()}
-        external, remainder = divmod(total, math.prod(shares.values()))
+        shares = [combine(*pair) for pair in ends]
+        external, remainder = divmod(total, math.prod(shares))
         if not remainder:
             return external, shares
-    return total, dict.fromkeys(axes, 1)
+    return total, [1] * len(ends)
 
 
-def _describe(
-    framework: Framework, symmetry: FlexibleSymmetry, axis: Axis, share: int | None = None
-) -> tuple[str, float | None, int | None, int | None]:
-    """A rotor's name, reduced moment, symmetry number and the repeats of its potential."""
-    if not axis:
-        return "rotor", None, None, None
-    inertia = float((framework.geometry.masses @ framework.twist(axis) ** 2).sum())
-    period = math.lcm(*_ends(symmetry, axis))
-    return f"rotor {framework.label(axis)}", inertia, share or period, period
-
-
-def _rotor(
-    torsion: Torsion,
-    name: str,
-    inertia: float | None = None,
-    symmetry: int | None = None,
-    period: int | None = None,
-) -> tuple[HinderedRotor, list[str]]:
+def _rotor(torsion: Torsion, found: _Found) -> tuple[HinderedRotor, list[str]]:
     """What the torsion states wins over what the geometry gave."""
-    inertia, symmetry = torsion.inertia or inertia, torsion.symmetry or symmetry
+    inertia, symmetry = torsion.inertia or found.inertia, torsion.symmetry or found.symmetry
+    name, period = found.name, found.period
     caveats = []
     if inertia is None:
         raise SpeciesError("a rotor needs its inertia, or a geometry to find it from.")

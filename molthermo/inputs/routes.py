@@ -58,9 +58,14 @@ def _from_file(request: Request, options: Options) -> Sequence[Species | Failure
             from molthermo.quantum.outputs import load_output
 
             return [load_output(request.value, options)]
-        from molthermo.files.species_file import load_species_file
+        from molthermo.files.species_file import read_species_file
 
-        return load_species_file(request.value, options)
+        return [
+            replace(each, where=each.where.replace(request.value, request.name))
+            if isinstance(each, Failure)
+            else each
+            for each in read_species_file(request.value, options)
+        ]
     except MolthermoError as error:
         # A worker needs the absolute path, but the user should see the one they typed.
         return [request.failure(type(error)(str(error).replace(request.value, request.name)))]

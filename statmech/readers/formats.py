@@ -7,8 +7,9 @@ from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 
+from statmech.geometry import Geometry
 from statmech.readers.base import Reader
-from statmech.readers.record import FrequencyJob, TorsionScan
+from statmech.readers.record import Energy, FrequencyJob, TorsionScan
 from statmech.readers.stream import Lines, open_lines
 from thermocore.errors import InputError, SpeciesError
 
@@ -65,10 +66,27 @@ def _opened(path: str | os.PathLike[str]) -> Iterator[tuple[str, Lines]]:
 def read_output(path: str | os.PathLike[str]) -> FrequencyJob:
     """The last complete vibrational analysis in a file, gzipped or not."""
     with _opened(path) as (program, lines):
-        module = import_module(f"statmech.readers.{program.lower()}")
-        reader: Reader = getattr(module, program)(lines, Path(path))
-        reader.read()
-        return reader.result()
+        return _read(program, lines, path).result()
+
+
+def read_energy(path: str | os.PathLike[str]) -> tuple[Energy, Geometry]:
+    """The energy of a frequency job, or else the last one of a finished job of any kind."""
+    with _opened(path) as (program, lines):
+        reader = _read(program, lines, path)
+        if reader.analysis and (job := reader.result()).energy:
+            return job.energy, job.geometry
+        point = reader.point
+        if reader.failure or not (reader.ended and point and point.frame):
+            raise SpeciesError("holds no finished job with an energy and its geometry.")
+        level = point.level.in_program(program) if point.level else None
+        return Energy(point.hartree, level, point.kind, point.zero_point), point.frame.geometry()
+
+
+def _read(program: str, lines: Lines, path: str | os.PathLike[str]) -> Reader:
+    module = import_module(f"statmech.readers.{program.lower()}")
+    reader: Reader = getattr(module, program)(lines, Path(path))
+    reader.read()
+    return reader
 
 
 def read_scan(path: str | os.PathLike[str]) -> TorsionScan:
