@@ -86,6 +86,8 @@ def _from_smiles(text: str) -> str:
             options.removeDefiningBondStereo = True
             mol = Chem.MolFromSmiles(Chem.MolToSmiles(Chem.RemoveHs(mol, options)))
     smiles: str = Chem.MolToSmiles(mol)
+    if ":" in smiles:
+        raise SpeciesError(f"{_INVALID}it has an aromatic bond (:) outside an aromatic ring.")
     return "[H][H]" if smiles == "[HH]" else smiles
 
 

@@ -193,6 +193,7 @@ def test_the_inchi_of_an_amide_is_not_read_as_its_imidic_acid():
         ("C1CC", "ring numbers"),
         ("CC(C)(C)(C)C", r"atom 2 \(C\) has too many bonds"),
         ("c1cccc1", "aromatic"),
+        ("CN:C", "outside an aromatic ring"),
         ("InChI=1S/C2H6O/c1-2-3", "not a valid InChI"),
         ("C" * 1001, "the limit is 1000"),
         ("C" * 100_000, "longer than the limit"),
