@@ -1,59 +1,102 @@
 """The main job: inputs become a thermo file, a chunk at a time."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from molthermo.batch import map_in_order
+from molthermo.files.atomic import refuse_overwrite
+from molthermo.files.text import PathLike
 from molthermo.inputs.request import Failure, Request, failure_error
 from molthermo.inputs.routes import fulfil_each
 from molthermo.inputs.sorting import chunks, requests_for
-from molthermo.mechanism.export import Entry, ExportSettings, render
+from molthermo.mechanism.export import Entry, ExportSettings, file_format, render
+from molthermo.mechanism.writer import write_entries
 from molthermo.options import Options
-from thermocore.errors import SpeciesError
+from thermocore.constants import ONE_ATM
+from thermocore.errors import InputError, SpeciesError
+from thermocore.fit_settings import FitSettings
 from thermocore.species import Species
+
+if TYPE_CHECKING:
+    from molthermo.mechanism.into import Target
+
+
+_MOST_WARNINGS = 20
 
 
 @dataclass
 class Outcome:
-    """What became of the inputs, besides the entries."""
+    """What became of the inputs."""
 
+    names: list[str] = field(default_factory=list)  # as written
     failures: list[Failure] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    methods: dict[str, int] = field(default_factory=dict)
+    methods: Counter[str] = field(default_factory=Counter)
 
-    def add(self, other: "Outcome") -> None:
-        self.failures += other.failures
-        self.warnings += other.warnings
-        for method, count in other.methods.items():
-            self.methods[method] = self.methods.get(method, 0) + count
+    def warning_lines(self) -> list[str]:
+        more = len(self.warnings) - _MOST_WARNINGS
+        rest = [f"{more} more warnings stand beside their species in the file."] if more > 0 else []
+        return self.warnings[:_MOST_WARNINGS] + rest
 
 
-def entries_for(
-    inputs: Iterable[Any],
+def build_file(
+    inputs: Sequence[Any],
+    output: PathLike,
     options: Options,
-    settings: ExportSettings,
-    outcome: Outcome,
+    fit: FitSettings,
     *,
-    skip_failed: bool = False,
-    executor: Executor | None = None,
-) -> Iterator[Entry]:
-    """The rendered entries, filling `outcome` on the way.
-
-    Failures are raised together after the last entry, which stops the writer from keeping any.
-    """
-    requests = requests_for(inputs, options)
+    pressure: float | None,
+    into: PathLike | None,
+    skip_failed: bool,
+    overwrite: bool,
+    executor: Executor | None,
+) -> Outcome:
+    """Write the thermo file. If any species fails nothing is written, unless `skip_failed`."""
+    refuse_overwrite(output, [*inputs, into, *options.references, options.scheme], overwrite)
+    target = None if into is None else _target(into, output, pressure)
+    stated = target.pressure if target else ONE_ATM if pressure is None else pressure
+    settings = ExportSettings(format=file_format(output), pressure=stated, **vars(fit))
     work = partial(
         _render_chunk, options=options.portable() if executor else options, settings=settings
     )
-    for entries, chunk_outcome in map_in_order(work, chunks(requests, options), executor):
-        outcome.add(chunk_outcome)
-        yield from entries
-    if outcome.failures and not (skip_failed and outcome.methods):
-        hint = "nothing was written. --skip-failed writes the others." if outcome.methods else ""
-        raise failure_error(outcome.failures, hint)
+    requests = requests_for(inputs, options)
+    outcome = Outcome()
+
+    def entries() -> Iterator[Entry]:
+        for rendered, part in map_in_order(work, chunks(requests, options), executor):
+            outcome.failures += part.failures
+            outcome.warnings += part.warnings
+            outcome.methods += part.methods
+            yield from rendered
+        # Raised before the writer has finished, this leaves an earlier file as it was.
+        if outcome.failures and not (skip_failed and outcome.methods):
+            hint = (
+                "nothing was written. --skip-failed writes the others." if outcome.methods else ""
+            )
+            raise failure_error(outcome.failures, hint)
+
+    outcome.names = (
+        target.write(entries(), output) if target else write_entries(entries(), output, settings)
+    )
+    return outcome
+
+
+def _target(mechanism: PathLike, output: PathLike, pressure: float | None) -> "Target":
+    from molthermo.mechanism.into import Target
+
+    if file_format(output) != "yaml":
+        raise InputError("--into writes a Cantera file, so the output's name must end in .yaml.")
+    target = Target(mechanism)
+    if pressure not in (None, target.pressure):
+        raise InputError(
+            f"{mechanism}: its reference pressure is {target.pressure:g} Pa, and Cantera allows "
+            "one per phase. Leave out --pressure."
+        )
+    return target
 
 
 def _render_chunk(
@@ -70,7 +113,6 @@ def _render_chunk(
             outcome.failures.append(Failure(species.name, str(entry), where, species.smiles))
         else:
             entries.append(entry)
-            method = species.provenance.method
-            outcome.methods[method] = outcome.methods.get(method, 0) + 1
+            outcome.methods[species.provenance.method] += 1
             outcome.warnings += [f"{species.name}: {warning}" for warning in species.warnings]
     return entries, outcome

@@ -31,6 +31,7 @@ class Options:
     optical_isomers: int | None = None
     references: tuple[str, ...] = ()  # files of species computed at the same level, for dHf
     calculator: Any = "gfn2-xtb"  # a name, or from Python an ASE calculator
+    rotors: bool = True  # False: a computed molecule keeps its torsions harmonic
     file_pressure: float | None = None  # Pa, for thermo files that state none; None: 1 atm
 
     def __post_init__(self) -> None:

@@ -1,7 +1,7 @@
 """`molthermo build`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -15,13 +15,6 @@ from molthermo.cli.shared import (
     with_species_options,
 )
 from molthermo.options import Options
-from thermocore.constants import ONE_ATM
-from thermocore.errors import InputError
-
-if TYPE_CHECKING:
-    from molthermo.building import Outcome
-
-_MOST_WARNINGS = 20
 
 
 def _kelvin(flag: str, text: str) -> Any:
@@ -64,57 +57,28 @@ def build(
 ) -> None:
     """Write NASA polynomials for Cantera or Chemkin."""
     from molthermo.batch import workers
-    from molthermo.building import Outcome, entries_for
-    from molthermo.files.atomic import refuse_overwrite
-    from molthermo.mechanism.export import ExportSettings, file_format
-    from molthermo.mechanism.writer import write_entries
-    from thermocore.fit_settings import parse_mid_points
+    from molthermo.building import build_file
+    from thermocore.fit_settings import FitSettings, parse_mid_points
 
-    refuse_overwrite(output, [*inputs, into, *options.references, options.scheme], overwrite)
-    asked = None if pressure is None else parse_pressure(pressure)
-    target = None if into is None else _target(into, file_format(output), asked)
-    form: Any = model and model.lower()  # ExportSettings checks it
-    settings = ExportSettings(
-        format=file_format(output),
-        model=form,
-        t_min=t_min,
-        t_mid=parse_mid_points(t_mid),
-        t_max=t_max,
-        pressure=target.pressure if target else asked or ONE_ATM,
-    )
-    outcome = Outcome()
+    form: Any = model and model.lower()  # FitSettings checks it
+    fit = FitSettings(model=form, t_min=t_min, t_mid=parse_mid_points(t_mid), t_max=t_max)
     with workers(jobs, scheduler) as executor:
-        entries = entries_for(
-            inputs, options, settings, outcome, skip_failed=skip_failed, executor=executor
+        outcome = build_file(
+            inputs,
+            output,
+            options,
+            fit,
+            pressure=None if pressure is None else parse_pressure(pressure),
+            into=into,
+            skip_failed=skip_failed,
+            overwrite=overwrite,
+            executor=executor,
         )
-        names = (
-            target.write(entries, output) if target else write_entries(entries, output, settings)
-        )
-    _report(outcome, len(names), output)
-    if outcome.failures:
-        raise typer.Exit(1)
-
-
-def _target(mechanism: Path, output_format: str, pressure: float | None) -> Any:
-    from molthermo.mechanism.into import Target
-
-    if output_format != "yaml":
-        raise InputError("--into writes a Cantera file, so the output's name must end in .yaml.")
-    target = Target(mechanism)
-    if pressure not in (None, target.pressure):
-        raise InputError(
-            f"{mechanism}: its reference pressure is {target.pressure:g} Pa, and Cantera allows "
-            "one per phase. Leave out --pressure."
-        )
-    return target
-
-
-def _report(outcome: "Outcome", written: int, output: Path) -> None:
-    for warning in outcome.warnings[:_MOST_WARNINGS]:
+    for warning in outcome.warning_lines():
         out.warn(warning)
-    if (more := len(outcome.warnings) - _MOST_WARNINGS) > 0:
-        out.warn(f"{more} more warnings stand beside their species in {output}.")
     for failure in outcome.failures:
         out.error(f"skipped {failure}")
     routes = ", ".join(f"{method} {count}" for method, count in sorted(outcome.methods.items()))
-    print(out.one_line(f"Wrote {written} species to {output} ({routes})."))
+    print(out.one_line(f"Wrote {len(outcome.names)} species to {output} ({routes})."))
+    if outcome.failures:
+        raise typer.Exit(1)

@@ -4,10 +4,15 @@ import json
 import math
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import typer
 
 from molthermo.cli.shared import Units
 from thermocore.constants import CALORIE
+
+if TYPE_CHECKING:
+    from molthermo.inputs.request import Failure
 
 
 def unit_scale(units: Units) -> tuple[float, str, str]:
@@ -31,6 +36,14 @@ def note(message: object) -> None:
 def error(message: object) -> None:
     for line in str(message).split("\n"):
         print(f"error: {one_line(line)}", file=sys.stderr)
+
+
+def exit_with(failures: Sequence["Failure"]) -> None:
+    """List the failures, if there are any, and end with their exit code."""
+    for failure in failures:
+        error(failure)
+    if failures:
+        raise typer.Exit(2 if any(failure.unreadable for failure in failures) else 1)
 
 
 def cell(value: float | None, spec: str = ".2f") -> str:

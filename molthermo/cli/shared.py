@@ -117,6 +117,13 @@ _SPECIES_OPTIONS: dict[str, tuple[str, Any, str, str, str]] = {
         _MOLECULE,
     ),
     "calculator": ("--calculator", str, "NAME", "ASE calculator for --method statmech.", _MOLECULE),
+    "rotors": (
+        "--rotors/--no-rotors",
+        bool,
+        "",
+        "Scan torsions with --method statmech.",
+        _MOLECULE,
+    ),
 }
 
 

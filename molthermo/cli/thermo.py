@@ -87,10 +87,7 @@ def thermo(
     for record in records:
         for warning in record["warnings"]:
             output.warn(f"{record['name']}: {warning}")
-    for failure in failures:
-        output.error(failure)
-    if failures:
-        raise typer.Exit(2 if any(failure.unreadable for failure in failures) else 1)
+    output.exit_with(failures)
 
 
 def _record(

@@ -6,10 +6,16 @@ from typing import NamedTuple
 
 from molthermo.files.tables import Column, read_table
 from molthermo.files.text import PathLike, read_text
-from thermocore.errors import InputError
+from thermocore.errors import InputError, SpeciesError
+from thermocore.species import Phase
 
 SMILES_COLUMN: Column = ("smiles", "smiles string", "smile")
 NAME_COLUMN: Column = ("name", "species name")
+_PHASES: dict[str, Phase] = {
+    **dict.fromkeys(("gas", "g"), "gas"),
+    **dict.fromkeys(("liquid", "l"), "liquid"),
+    **dict.fromkeys(("solid", "s", "cr", "crystal"), "solid"),
+}
 
 
 class Listed(NamedTuple):
@@ -29,10 +35,17 @@ def read_species_list(path: PathLike) -> list[Listed]:
     return rows
 
 
+def phase_named(text: str, default: Phase) -> Phase:
+    """The phase in a table's cell, or `default` if the cell is empty."""
+    if text and text.lower() not in _PHASES:
+        raise SpeciesError(f"the phase '{text}' is not gas, liquid or solid.")
+    return _PHASES.get(text.lower(), default)
+
+
 def _table_rows(path: PathLike) -> Iterator[Listed]:
     for row in read_table(path, [SMILES_COLUMN], [NAME_COLUMN, "species", "phase"]).rows:
         name = row.text("name") if "name" in row.table.columns else row.text("species")
-        yield Listed(row.where, row.text("smiles"), name, row.text("phase").lower())
+        yield Listed(row.where, row.text("smiles"), name, row.text("phase"))
 
 
 def _smi_rows(path: PathLike) -> Iterator[Listed]:

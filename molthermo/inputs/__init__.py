@@ -6,14 +6,32 @@ from functools import partial
 from typing import Any
 
 from molthermo.batch import map_in_order
-from molthermo.inputs.request import Failure, failure_error
+from molthermo.inputs.request import Failure, Request, failure_error
 from molthermo.inputs.routes import fulfil
 from molthermo.inputs.sorting import chunks, requests_for
 from molthermo.options import Options
 from thermocore.errors import InputError
 from thermocore.species import Species
 
-__all__ = ["Failure", "resolve", "resolve_all", "resolve_one"]
+__all__ = ["Failure", "fulfil_all", "resolve", "resolve_all", "resolve_one"]
+
+
+def _results(
+    requests: Iterable[Request], options: Options, executor: Executor | None
+) -> list[Species | Failure]:
+    work = partial(fulfil, options=options.portable() if executor else options)
+    done = map_in_order(work, chunks(requests, options), executor)
+    return [result for results in done for result in results]
+
+
+def fulfil_all(
+    requests: Iterable[Request], options: Options, executor: Executor | None = None
+) -> list[Species]:
+    """The species asked for, or one error that lists all failures."""
+    results = _results(requests, options, executor)
+    if failures := [result for result in results if isinstance(result, Failure)]:
+        raise failure_error(failures)
+    return [result for result in results if isinstance(result, Species)]
 
 
 def resolve(
@@ -24,10 +42,7 @@ def resolve(
     executor: Executor | None = None,
 ) -> list[Species | Failure]:
     """Every species that the inputs hold, or why it failed."""
-    requests = requests_for(inputs, options, in_equation=in_equation)
-    work = partial(fulfil, options=options.portable() if executor else options)
-    done = map_in_order(work, chunks(requests, options), executor)
-    return [result for results in done for result in results]
+    return _results(requests_for(inputs, options, in_equation=in_equation), options, executor)
 
 
 def resolve_all(
@@ -38,10 +53,7 @@ def resolve_all(
     executor: Executor | None = None,
 ) -> list[Species]:
     """Like `resolve`, but one error lists all failures."""
-    results = resolve(inputs, options, in_equation=in_equation, executor=executor)
-    if failures := [result for result in results if isinstance(result, Failure)]:
-        raise failure_error(failures)
-    return [result for result in results if isinstance(result, Species)]
+    return fulfil_all(requests_for(inputs, options, in_equation=in_equation), options, executor)
 
 
 def resolve_one(source: Any, options: Options, *, in_equation: bool = False) -> Species:

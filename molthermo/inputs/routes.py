@@ -75,14 +75,17 @@ def _from_structures(requests: list[Request], options: Options) -> list[Species 
     if not requests:
         return []
     from groupadd.estimate import estimate_many
-    from groupadd.structure import parse
+    from groupadd.structure import parse_many
     from molthermo.library.lookup import find_structure
 
     results: dict[int, Species | Failure] = {}
     for_groups: dict[Phase, list[tuple[int, Structure, str]]] = defaultdict(list)
-    for index, request in enumerate(requests):
+    parsed = parse_many([request.value for request in requests])
+    for index, (request, structure) in enumerate(zip(requests, parsed, strict=True)):
+        if isinstance(structure, SpeciesError):
+            results[index] = request.failure(structure)
+            continue
         try:
-            structure = parse(request.value)
             entry = find_structure(structure.identity, phase=request.phase)
             # `O` and `CO` would mislead as the names of water and methanol.
             name = request.name or (entry.name if entry else _default_name(request, structure))
@@ -91,7 +94,7 @@ def _from_structures(requests: list[Request], options: Options) -> list[Species 
             else:
                 for_groups[request.phase].append((index, structure, name))
         except SpeciesError as error:
-            results[index] = request.failure(error)
+            results[index] = request.failure(error, structure.smiles)
     for phase, members in for_groups.items():
         indices, structures, names = zip(*members, strict=True)
         estimates = estimate_many(structures, scheme=options.scheme, phase=phase, names=names)
@@ -121,8 +124,8 @@ def _without_groups(
         from molthermo.computed import compute_species
 
         if request.phase != "gas":
-            raise SpeciesError(f"partition functions describe a gas, not a {request.phase}.")
-        return compute_species(structure, options, name)
+            raise SpeciesError(f"a partition function describes the gas, not the {request.phase}.")
+        return compute_species(structure, options, name, rotors=options.rotors)
     if options.library == "seres-1977":
         entry = _seres(structure, request.phase) or (entry if options.method == "auto" else None)
     elif options.library is None and options.method == "library":

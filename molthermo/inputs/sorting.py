@@ -5,25 +5,20 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from molthermo.files.species_list import Listed, read_species_list
+from molthermo.files.species_list import Listed, phase_named, read_species_list
 from molthermo.files.text import PathLike
 from molthermo.inputs.request import Failure, Request
 from molthermo.options import Options
-from thermocore.errors import InputError
-from thermocore.species import Phase, Species
+from thermocore.errors import InputError, SpeciesError
+from thermocore.species import Species
 
 _CHUNK = 250  # structures; large enough for whole-batch arithmetic to pay
 _LIST_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".smi"}
 _YAML_SUFFIXES = {".yaml", ".yml", ".json"}
 # A dot in a SMILES is followed by an atom, never by one of these endings.
 _FILE_NAME = re.compile(r".*\.(?![bcnops]+$)[a-z]{2,6}$|.*\.(CSV|LOG|OUT|DAT|INP|TXT)$|\.{0,2}/")
-_PHASES: dict[str, Phase] = {
-    **dict.fromkeys(("gas", "g"), "gas"),
-    **dict.fromkeys(("liquid", "l"), "liquid"),
-    **dict.fromkeys(("solid", "s", "cr", "crystal"), "solid"),
-}
 
 
 def requests_for(
@@ -88,31 +83,41 @@ def _folder_error(path: PathLike) -> InputError:
     return InputError(f"{path}: is a folder. Name its files, as in {Path(path, '*.log')}.")
 
 
-def file_requests(path: PathLike, options: Options) -> list[Request]:
-    """The requests in a file, whose kind is told from its content where the name leaves doubt."""
-    path = os.fspath(path)
+def file_kind(path: str) -> Literal["table", "output", "thermo-file", "species-file", "unknown"]:
+    """Told from the content, where the name leaves doubt."""
     if os.path.isdir(path):
         raise _folder_error(path)
     if not os.path.exists(path):
         raise InputError(f"{path}: no such file.")
     suffix = Path(path.lower().removesuffix(".gz")).suffix
     if suffix in _LIST_SUFFIXES or not os.path.isfile(path):  # a pipe can be read only once
-        return _list_requests(path, options)
+        return "table"
     if suffix not in _YAML_SUFFIXES:
         from statmech.readers import formats
 
         if formats.recognises(path):
-            return [Request("output", os.path.abspath(path), path)]
+            return "output"
     from molthermo.mechanism import reading
 
     if reading.recognises(path):
-        return [Request("ready", one) for one in reading.read(path, pressure=options.file_pressure)]
-    if suffix in _YAML_SUFFIXES:
-        return [Request("species-file", os.path.abspath(path), path)]
+        return "thermo-file"
+    return "species-file" if suffix in _YAML_SUFFIXES else "unknown"
+
+
+def file_requests(path: PathLike, options: Options) -> list[Request]:
+    """The requests in a file of any kind."""
+    path = os.fspath(path)
+    kind = file_kind(path)
+    if kind == "output" or kind == "species-file":
+        return [Request(kind, os.path.abspath(path), path)]
+    if kind == "thermo-file":
+        from molthermo.mechanism.reading import read
+
+        return [Request("ready", one) for one in read(path, pressure=options.file_pressure)]
     try:
         return _list_requests(path, options)
     except InputError as error:
-        if "no header row" not in str(error):
+        if kind == "table" or "no header row" not in str(error):
             raise
     unknown = InputError(
         "not a quantum-chemistry output, a Cantera or Chemkin thermo file, a species file (.yaml) "
@@ -126,12 +131,11 @@ def _list_requests(path: PathLike, options: Options) -> list[Request]:
 
 
 def _row_request(row: Listed, options: Options) -> Request:
-    phase = _PHASES.get(row.phase, options.phase)
+    try:
+        phase = phase_named(row.phase, options.phase)
+    except SpeciesError as error:
+        return Request("ready", Failure(row.name or row.smiles, str(error), row.where))
     request = Request("structure", row.smiles, row.name, row.where, phase)
-    if row.phase and row.phase not in _PHASES:
-        return Request(
-            "ready", request.failure(f"phase '{row.phase}' is not gas, liquid or solid.")
-        )
     if not row.smiles.startswith(("name:", "smiles:")):
         return request
     named = _word_request(row.smiles, replace(options, phase=phase), in_equation=False)

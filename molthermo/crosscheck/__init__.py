@@ -1,0 +1,1 @@
+"""Group estimates set against molecular data."""

@@ -1,0 +1,128 @@
+"""Why an estimate and its reference differ, where the numbers point to a cause."""
+
+import math
+from collections.abc import Iterator, Set
+
+from groupadd.structure import Structure, parse
+from groupadd.symmetry import chair_symmetry
+from statmech.ideal_gas import IdealGas
+from statmech.point_group import point_group
+from statmech.torsions import harmonic_torsions
+from thermocore.constants import R
+from thermocore.species import Species
+
+_NEAR = 2.0  # J/mol/K; a little over half the gap between R ln 2 and R ln 3
+
+
+def proven_faults(groups: Species, reference: Species) -> Iterator[str]:
+    """Counts in a partition function that the structure rules out, however small the difference."""
+    model = reference.model
+    if not isinstance(model, IdealGas) or not groups.smiles:
+        return
+    structure = parse(groups.smiles)
+    spin = _spin_states(reference)
+    if spin is not None and spin < structure.multiplicity:
+        yield (
+            f"spin: the structure is a doublet, but the reference counts one electronic state, "
+            f"which lowers its S by R ln 2 = {R * math.log(2):.2f} J/mol/K."
+        )
+    elif reference.multiplicity not in (None, structure.multiplicity):
+        yield (
+            f"spin: the structure has multiplicity {structure.multiplicity}, but the reference "
+            f"has {reference.multiplicity}."
+        )
+    if reference.symmetry_number:
+        yield from _symmetry_faults(structure, model, reference.symmetry_number)
+
+
+def _spin_states(reference: Species) -> int | None:
+    """The states that the electronic partition function holds, whatever multiplicity is stated."""
+    for share in reference.contributions:
+        if share.name.startswith("electronic") and share.ln_q is not None:
+            return round(math.exp(share.ln_q))
+    return reference.multiplicity
+
+
+def _symmetry_faults(structure: Structure, model: IdealGas, external: int) -> Iterator[str]:
+    used = external * math.prod(rotor.symmetry for rotor in model.rotors)
+    total, isomers = chair_symmetry(structure)
+    if model.geometry is not None and not model.rotors:
+        expected, witness = point_group(model.geometry).symmetry_number, "its geometry gives"
+    elif not model.rotors and _is_rigid(structure):
+        expected, witness = total, "the structure gives"
+    elif total * isomers % used:  # one conformer or stereoisomer has a subgroup of the whole
+        expected, witness = total, "the structure allows only a divisor of"
+    else:
+        return
+    if used != expected:
+        rotors = " with its rotors" if model.rotors else ""
+        yield f"symmetry: the reference's symmetry number is {used}{rotors}, but {witness} {expected}."
+
+
+def _is_rigid(structure: Structure) -> bool:
+    """No bond turns and no ring puckers, so there is one shape and one symmetry number."""
+    flat = all(
+        len(ring) == 3 or all(structure.aromatic[a] for a in ring) for ring in structure.rings
+    )
+    unmarked = len(structure.centres) < chair_symmetry(structure).optical_isomers - 1
+    return flat and not unmarked and not _turning_bonds(structure)
+
+
+def _turning_bonds(structure: Structure) -> int:
+    def has_arms(atom: int) -> bool:
+        return len(structure.bonds[atom]) + structure.hydrogens[atom] > 1
+
+    in_rings = [set(ring) for ring in structure.rings]
+    return sum(
+        a < b
+        and order == 1
+        and has_arms(a)
+        and has_arms(b)
+        and not {a, b} & structure.linear_atoms
+        and not any({a, b} <= ring for ring in in_rings)
+        for a, others in enumerate(structure.bonds)
+        for b, order in others.items()
+    )
+
+
+def likely_causes(
+    groups: Species, reference: Species, dS: float | None, beyond: Set[str]
+) -> Iterator[str]:
+    """Explanations for the quantities that lie `beyond` their tolerance."""
+    if "S298" in beyond and dS is not None:
+        yield from _entropy_offset(groups, dS)
+    if beyond - {"dHf298"} and (torsions := _harmonic_torsions(groups, reference)):
+        yield (
+            f"torsions left harmonic: the reference treats {torsions} of them as vibrations, which "
+            "misses other conformers and makes Cp too high when hot. Give it rotors."
+        )
+    yield from (f"the estimate warns: {warning}" for warning in groups.warnings)
+
+
+def _harmonic_torsions(groups: Species, reference: Species) -> int:
+    model = reference.model
+    if not isinstance(model, IdealGas) or not groups.smiles:
+        return 0
+    counted = harmonic_torsions(model)
+    if counted is None:
+        return max(_turning_bonds(parse(groups.smiles)) - len(model.rotors), 0)
+    return counted
+
+
+def _entropy_offset(groups: Species, dS: float) -> Iterator[str]:
+    factor = min((2, 3), key=lambda n: abs(abs(dS) - R * math.log(n)))
+    if abs(abs(dS) - R * math.log(factor)) > _NEAR:
+        return
+    if dS < 0:
+        suspects = [f"a symmetry number too small by a factor of {factor}"]
+        suspects += ["mirror images counted twice (chirality)"] * (factor == 2)
+    else:
+        suspects = [f"a symmetry number too large by a factor of {factor}"]
+    if dS > 0 and factor == 2 and groups.multiplicity == 2:
+        suspects.insert(0, "a forgotten doublet (spin)")
+    if dS > 0 and factor == 2 and (groups.optical_isomers or 1) > 1:
+        suspects.insert(0, "one enantiomer in place of the racemate (chirality)")
+    yield (
+        f"S differs by about R ln {factor} = {R * math.log(factor):.2f} J/mol/K. "
+        f"Look in the reference for {', or '.join(suspects)}."
+    )

@@ -1,0 +1,1 @@
+"""The cross-check as one self-contained web page."""
