@@ -12,9 +12,12 @@ Radicals: the rows of computed-training.csv with one unpaired electron, 2 to 8 h
 hindered rotors, S298 and Cp300, and a measured or high-level enthalpy. 15 evenly spaced rows in
 the file's order.
 
-Nothing is fitted or scaled. Calculations are cached, so a second run is quick.
+With --calibrate it runs other species instead, to derive the torsion scale factor and the
+intervals in statmech/compute/gfn2.py: every fourth of the molecules and every sixth of the
+radicals that the rule passed over. Calculations are cached, so a second run is quick.
 """
 
+import argparse
 import csv
 import os
 import sys
@@ -32,6 +35,7 @@ from molthermo.computed import compute_species
 from molthermo.library import seres_1977
 from molthermo.library.tables import read_rows
 from molthermo.options import Options
+from statmech.compute import gfn2
 from thermocore.errors import MolthermoError
 from thermocore.species import Species
 
@@ -50,8 +54,8 @@ class Case:
     Cp300: float
 
 
-def evenly_spaced(rows: list[dict[str, str]], count: int) -> list[dict[str, str]]:
-    return [rows[round(i)] for i in np.linspace(0, len(rows) - 1, count)]
+def evenly_spaced(cases: list[Case], count: int) -> list[Case]:
+    return [cases[round(i)] for i in np.linspace(0, len(cases) - 1, count)]
 
 
 def fits(smiles: str, unpaired: int) -> bool:
@@ -60,28 +64,33 @@ def fits(smiles: str, unpaired: int) -> bool:
     return 2 <= mol.GetNumHeavyAtoms() <= 8 and electrons == unpaired
 
 
-def molecules() -> list[Case]:
-    rows = [
-        row
+def molecules() -> tuple[list[Case], list[Case]]:
+    """Those of the benchmark, and those for calibration."""
+    pool = [
+        Case(row["smiles"], row["section"], *values(seres_1977.species(row)))
         for row in read_rows("seres-1977-compounds")
-        if row["phase"] == "gas" and row["status"] != "doubtful" and fits(row["smiles"], 0)
+        if row["section"] in SECTIONS
+        and row["phase"] == "gas"
+        and row["status"] != "doubtful"
+        and fits(row["smiles"], 0)
     ]
-    cases = []
-    for section, count in SECTIONS.items():
-        for row in evenly_spaced([row for row in rows if row["section"] == section], count):
-            reference = seres_1977.species(row)
-            cases.append(Case(row["smiles"], section, *values(reference)))
-    return cases
+    chosen = [
+        case
+        for section, count in SECTIONS.items()
+        for case in evenly_spaced([case for case in pool if case.family == section], count)
+    ]
+    return chosen, [case for case in pool if case not in chosen][1::4]
 
 
-def radicals() -> list[Case]:
+def radicals() -> tuple[list[Case], list[Case]]:
+    """Those of the benchmark, and those for calibration."""
     folder = os.environ.get("MOLTHERMO_OUTSIDE_DATA")
     if not folder:
         print("No radicals: MOLTHERMO_OUTSIDE_DATA does not name the folder of third-party data.")
-        return []
+        return [], []
     with Path(folder, "computed-training.csv").open(encoding="utf-8") as file:
-        rows = [
-            row
+        pool = [
+            Case(row["smiles"], "radical", float(row["S298"]), float(row["Cp300"]))
             for row in csv.DictReader(file)
             if row["rotors"] == "hindered"
             and row["tier"] in ("experiment", "high-level")
@@ -89,10 +98,8 @@ def radicals() -> list[Case]:
             and row["Cp300"]
             and fits(row["smiles"], 1)
         ]
-    return [
-        Case(row["smiles"], "radical", float(row["S298"]), float(row["Cp300"]))
-        for row in evenly_spaced(rows, RADICALS)
-    ]
+    chosen = evenly_spaced(pool, RADICALS)
+    return chosen, [case for case in pool if case not in chosen][1::6]
 
 
 def values(species: Species | MolthermoError) -> tuple[float, float]:
@@ -103,7 +110,7 @@ def values(species: Species | MolthermoError) -> tuple[float, float]:
 
 def computed(smiles: str, *, rotors: bool) -> Species | MolthermoError:
     try:
-        return compute_species(smiles, Options(), rotors=rotors)
+        return compute_species(smiles, Options(rotors=rotors))
     except MolthermoError as error:
         print(f"{smiles}: {error}", file=sys.stderr)
         return error
@@ -154,14 +161,33 @@ def hexane_seconds(*, rotors: bool) -> float:
     """Processor time with an empty cache, the imports being done."""
     with tempfile.TemporaryDirectory() as empty, mock.patch.dict(os.environ, MOLTHERMO_CACHE=empty):
         start = time.process_time()
-        compute_species("CCCCCC", Options(), rotors=rotors)
+        compute_species("CCCCCC", Options(rotors=rotors))
         return time.process_time() - start
 
 
+def report_scales(cases: list[Case], factors: tuple[float, ...]) -> None:
+    print("\ntorsion scale   mean |error| (bias) in S298 and Cp300")
+    references = [(case.S298, case.Cp300) for case in cases]
+    for factor in factors:
+        with mock.patch.object(gfn2, "TORSION_SCALE", factor):
+            found = [values(computed(case.smiles, rotors=True)) for case in cases]
+        summarise(f"{factor:g}", np.subtract(found, references)[:, None])
+
+
+def calibrate() -> int:
+    """The factor is the one that leaves no bias in S298; the intervals must cover 95 %."""
+    cases = molecules()[1]
+    report_scales(cases, (1.0, 1.1, 1.2, 1.3, 1.4, 1.5))
+    report(cases + radicals()[1])
+    return 0
+
+
 def main() -> int:
-    errors = report(molecules())
+    cases = molecules()[0]
+    errors = report(cases)
+    report_scales(cases, (1.0,))
     failures = np.isnan(errors).any()
-    if cases := radicals():
+    if cases := radicals()[0]:
         failures |= np.isnan(report(cases)).any()
     harmonic, hindered = hexane_seconds(rotors=False), hexane_seconds(rotors=True)
     ratio = hindered / harmonic
@@ -171,4 +197,6 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--calibrate", action="store_true", help="run the calibration species")
+    sys.exit(calibrate() if parser.parse_args().calibrate else main())

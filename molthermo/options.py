@@ -57,7 +57,9 @@ class Options:
         return replace(
             self,
             scheme=self.scheme if self.scheme in SCHEMES else os.path.abspath(self.scheme),
-            references=tuple(map(os.path.abspath, self.references)),
+            references=tuple(
+                os.path.abspath(r) if os.path.exists(r) else r for r in self.references
+            ),
         )
 
     def _bad(self, name: str, expected: str) -> InputError:

@@ -125,7 +125,7 @@ def _without_groups(
 
         if request.phase != "gas":
             raise SpeciesError(f"a partition function describes the gas, not the {request.phase}.")
-        return compute_species(structure, options, name, rotors=options.rotors)
+        return compute_species(structure, options, name)
     if options.library == "seres-1977":
         entry = _seres(structure, request.phase) or (entry if options.method == "auto" else None)
     elif options.library is None and options.method == "library":

@@ -1,0 +1,1 @@
+"""From a structure to its lowest conformer, Hessian and torsion scans, with any ASE calculator."""

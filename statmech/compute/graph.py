@@ -1,0 +1,104 @@
+"""The molecule that was asked for, and whether a geometry still is that molecule."""
+
+from functools import cached_property
+
+import numpy as np
+from ase.data import covalent_radii
+from rdkit import Chem, rdBase
+
+from statmech.electronic import ground_multiplicity
+from statmech.framework import Framework
+from statmech.geometry import Geometry
+from thermocore.errors import SpeciesError
+from thermocore.model import Array
+
+# Distances as multiples of the sum of covalent radii. Between the two, a pair keeps its status.
+_BROKEN = 1.4
+_FORMED = 1.12
+_TRIPLETS = {"O=O", "O=S", "S=S"}  # which everyone writes as closed shells
+_OPEN_D_OR_F_SHELL = {*range(21, 30), *range(39, 48), *range(57, 80), *range(89, 119)}
+
+MAX_ATOMS = 150
+
+
+class Graph:
+    """A neutral molecule's atoms, hydrogens included, with its bonds, stereo marks and spin."""
+
+    def __init__(self, smiles: str) -> None:
+        with rdBase.BlockLogs():
+            self._asked = Chem.MolFromSmiles(smiles)
+        self.mol = Chem.AddHs(self._asked)
+        self.smiles = smiles
+        _check(self.mol)
+        self.symbols = [atom.GetSymbol() for atom in self.mol.GetAtoms()]
+        self.masses = [atom.GetMass() for atom in self.mol.GetAtoms()]
+
+    @cached_property
+    def multiplicity(self) -> int:
+        """The ground state's if it is tabulated, or else with all unpaired electrons parallel."""
+        if self.smiles in _TRIPLETS:
+            return 3
+        tabulated = ground_multiplicity({self.symbols[0]: 1}) if len(self.symbols) == 1 else None
+        return tabulated or 1 + sum(atom.GetNumRadicalElectrons() for atom in self.mol.GetAtoms())
+
+    def geometry(self, x: Array) -> Geometry:
+        return Geometry.of(self.symbols, x, self.masses)
+
+    def framework(self, x: Array) -> Framework:
+        return Framework(self.geometry(x))
+
+    def change_in(self, x: Array) -> str | None:
+        """Describe a bond that this geometry has lost or gained, if there is one."""
+        stretch = np.linalg.norm(x[:, None] - x, axis=-1) / self.bond_lengths
+        for wrong, event in (
+            (self._bonded & (stretch > _BROKEN), "broke"),
+            (~self._bonded & (stretch < _FORMED), "formed"),
+        ):
+            for i, j in np.argwhere(np.triu(wrong, 1)):
+                return f"the bond {self.symbols[i]}{i + 1}-{self.symbols[j]}{j + 1} {event}"
+        return None
+
+    def stereoisomer(self, x: Array) -> Chem.Mol:
+        """The structure with every centre and double bond marked as it is in this geometry."""
+        mol = Chem.Mol(self.mol)
+        conformer = Chem.Conformer(len(x))
+        conformer.SetPositions(np.ascontiguousarray(x))
+        mol.AddConformer(conformer)
+        Chem.AssignStereochemistryFrom3D(mol)
+        with rdBase.BlockLogs():  # a lone H atom draws a warning
+            return Chem.RemoveHs(mol)
+
+    def keeps_stereo(self, x: Array) -> bool:
+        return bool(self.stereoisomer(x).HasSubstructMatch(self._asked, useChirality=True))
+
+    @cached_property
+    def bond_lengths(self) -> Array:
+        """The length that a single bond would have between each two atoms."""
+        radii = covalent_radii[[atom.GetAtomicNum() for atom in self.mol.GetAtoms()]]
+        return np.asarray(radii[:, None] + radii)
+
+    @cached_property
+    def _bonded(self) -> Array:
+        return np.asarray(Chem.GetAdjacencyMatrix(self.mol) > 0)
+
+
+def _check(mol: Chem.Mol) -> None:
+    if len(Chem.GetMolFrags(mol)) > 1:
+        raise SpeciesError(
+            "it has several fragments, as a salt or mixture does. Give one molecule."
+        )
+    if charge := Chem.GetFormalCharge(mol):
+        raise SpeciesError(f"it is an ion (charge {charge:+d}); only neutral species are computed.")
+    if (count := mol.GetNumAtoms()) > MAX_ATOMS:
+        raise SpeciesError(
+            f"it has {count} atoms, and the conformer search takes up to {MAX_ATOMS}. "
+            "Use --method groups."
+        )
+    for atom in mol.GetAtoms():
+        if not atom.GetAtomicNum():
+            raise SpeciesError("it has a wildcard atom, *. Give a whole molecule.")
+        if atom.GetAtomicNum() in _OPEN_D_OR_F_SHELL:
+            raise SpeciesError(
+                f"a structure does not tell the spin state of {atom.GetSymbol()}. Use a "
+                "quantum-chemistry output or a species file."
+            )

@@ -1,0 +1,141 @@
+"""From a finished calculation to the constants of its partition function."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+from rdkit import Chem
+
+from statmech import torsions as rotation
+from statmech.compute.copies import UnvisitedCopies
+from statmech.compute.graph import Graph
+from statmech.compute.operations import flexible_operations
+from statmech.compute.record import Calculation
+from statmech.compute.torsions import BondTorsion, Pseudorotation, Torsion, find_torsions
+from statmech.flexible_symmetry import FlexibleSymmetry
+from statmech.framework import Framework
+from statmech.geometry import Geometry
+from statmech.hessian import normal_modes, projected_wavenumbers
+from statmech.hindered_rotor import HinderedRotor
+from statmech.mode import ROOM, Mode
+from statmech.molecule import Molecule
+from statmech.potential import Scan
+from thermocore.model import Array
+
+_SOFT = 40.0  # 1/cm; so flat a well is never harmonic, and its entropy would grow without bound
+_NEGLIGIBLE = 0.005  # in ln q
+_LARGE_LOOSE_RING = Chem.MolFromSmarts("[r{7-};X4]-@[r{7-};X4]")
+
+
+def molecule_of(graph: Graph, calculation: Calculation) -> tuple[Molecule, list[str]]:
+    """The molecule, and a remark for each part of it that is treated only roughly.
+
+    Its `optical_isomers` is 2 if no scanned motion leads to its mirror image.
+    """
+    geometry = graph.geometry(calculation.positions)
+    # The search has ruled out a saddle point; what is still negative is noise about zero.
+    harmonic = np.maximum(projected_wavenumbers(geometry, calculation.hessian), 1)
+    molecule = Molecule.from_geometry(geometry, harmonic, multiplicity=graph.multiplicity)
+    if calculation.scans:
+        molecule = _with_rotors(molecule, graph, calculation)
+    doubts = list(_doubts(graph, molecule))
+    wavenumbers = np.maximum(molecule.wavenumbers, _SOFT)
+    notes = (*calculation.notes, *molecule.warnings)
+    return replace(molecule, wavenumbers=wavenumbers, warnings=notes), doubts
+
+
+def _doubts(graph: Graph, molecule: Molecule) -> Iterator[str]:
+    if soft := int((molecule.wavenumbers < _SOFT).sum()):
+        yield (
+            f"{soft} vibration{'s' * (soft > 1)} below {_SOFT:.0f} cm^-1 counted as {_SOFT:.0f}; "
+            "the entropy of so loose a motion is uncertain."
+        )
+    if graph.mol.HasSubstructMatch(_LARGE_LOOSE_RING):
+        yield "a ring of seven or more atoms counts with one conformer only, so S may be too low."
+    if graph.multiplicity > 2 and len(graph.symbols) > 2:
+        yield (
+            f"all unpaired electrons are taken as parallel (multiplicity {graph.multiplicity}); "
+            "the ground state may have a lower spin."
+        )
+
+
+def _with_rotors(molecule: Molecule, graph: Graph, calculation: Calculation) -> Molecule:
+    framework = graph.framework(calculation.positions)
+    geometry = framework.geometry
+    torsions = [t for t in find_torsions(graph, geometry.positions) if t.atoms in calculation.scans]
+    twists = _twists(framework, calculation.hessian, torsions)
+    scans = [_scan(torsion, calculation.scans[torsion.atoms]) for torsion in torsions]
+    rotors, caveats = _rotors(geometry, torsions, scans, _moments(geometry, twists))
+    symmetry = FlexibleSymmetry(framework, [axis for torsion in torsions for axis in torsion.axes])
+    return replace(
+        molecule,
+        wavenumbers=projected_wavenumbers(geometry, calculation.hessian, twists),
+        rotors=tuple(rotors),
+        symmetry_number=symmetry.total() // math.prod(rotor.symmetry for rotor in rotors),
+        optical_isomers=1 if symmetry.reaches_mirror_image() else 2,
+        extra_modes=_copies(framework, symmetry, torsions, rotors),
+        warnings=tuple(caveats),
+    )
+
+
+def _scan(torsion: Torsion, energies: Array) -> Scan:
+    angles = np.linspace(0, math.tau / torsion.period, len(energies), endpoint=False)
+    return Scan(angles, energies)
+
+
+def _twists(framework: Framework, hessian: Array, torsions: Sequence[Torsion]) -> Array:
+    """Each torsion's displacements per radian. A ring takes the softest way to shift its phase."""
+    geometry = framework.geometry
+    twists = [framework.twist(t.atoms) for t in torsions if isinstance(t, BondTorsion)]
+    wavenumbers, modes = normal_modes(geometry, hessian, twists)
+    for ring in (t for t in torsions if isinstance(t, Pseudorotation)):
+        slopes = (modes * ring.phase_gradient(geometry.positions)).sum(axis=(1, 2))
+        amounts = slopes / np.maximum(wavenumbers, _SOFT / 2) ** 2
+        twists.append(np.tensordot(amounts, modes, 1) / (amounts @ slopes))
+    return np.array(twists)
+
+
+def _moments(geometry: Geometry, twists: Array) -> Array:
+    """Reduced moments whose product is the determinant of the rotors' kinetic energy matrix.
+
+    That is what enters the classical partition function (Kilpatrick and Pitzer, 1949). Each
+    rotor's own moment would count twice the motion that neighbouring bonds have in common.
+    """
+    kinetic = np.einsum("a,iax,jax->ij", geometry.masses, twists, twists)
+    own = np.diag(kinetic)
+    overlaps, vectors = np.linalg.eigh(kinetic / np.sqrt(np.outer(own, own)))
+    return np.asarray(own * np.exp(vectors**2 @ np.log(overlaps)))
+
+
+def _rotors(
+    geometry: Geometry, torsions: Sequence[Torsion], scans: Sequence[Scan], moments: Array
+) -> tuple[list[HinderedRotor], list[str]]:
+    """In the order of the torsions, which lists the bonds before the rings."""
+    rows = list(zip(torsions, scans, moments.tolist(), strict=True))
+    bonds = [
+        rotation.Torsion(atoms=(torsion.atoms[0], torsion.atoms[-1]), scan=scan, inertia=moment)
+        for torsion, scan, moment in rows
+        if isinstance(torsion, BondTorsion)
+    ]
+    found = rotation.internal_rotation(geometry, bonds, np.empty(0))
+    rings = [
+        HinderedRotor(moment, scan.fit(1)[0], 1, torsion.label, scan)
+        for torsion, scan, moment in rows[len(bonds) :]
+    ]
+    return [*found.rotors, *rings], list(found.warnings)
+
+
+def _copies(
+    framework: Framework,
+    symmetry: FlexibleSymmetry,
+    torsions: Sequence[Torsion],
+    rotors: Sequence[HinderedRotor],
+) -> tuple[Mode, ...]:
+    """A methyl group's wells are all alike, so only the other torsions tell conformers apart."""
+    telling = [i for i, torsion in enumerate(torsions) if torsion.period < 3]
+    if len(telling) < 2:
+        return ()
+    operations = list(flexible_operations(framework, symmetry, [torsions[i] for i in telling]))
+    copies = UnvisitedCopies([rotors[i].potential for i in telling], operations)
+    return (copies,) if copies.evaluate(ROOM).ln_q.item() > _NEGLIGIBLE else ()
