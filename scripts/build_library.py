@@ -19,6 +19,7 @@ value stays, and the names of HCNO and HONC are exchanged, so the formula decide
 
 import csv
 import json
+import math
 import re
 from functools import cache
 from importlib.resources import files
@@ -26,14 +27,16 @@ from pathlib import Path
 from typing import Any
 
 import cantera
+import numpy as np
 import rdkit
-from groupadd.structure import identity
 from rdkit import Chem, RDLogger
 
+from groupadd.structure import identity
 from molthermo.library.elements import elements_h298_minus_h0
 from molthermo.library.tables import DATA, read_rows
 from thermocore.composition import parse_formula
-from thermocore.constants import T_REF
+from thermocore.constants import T_REF, R
+from thermocore.polynomials import Nasa7
 
 CATALOGUE = Path(__file__).with_name("library_species.csv")
 # Fits that begin at 298.15 or 300 K are smooth enough to serve down to the ice point.
@@ -69,25 +72,36 @@ def source_species(row: Row) -> tuple[Any, str]:
     return cantera_species(file)[name], NASA
 
 
+def ranges(row: Row) -> tuple[list[float], list[list[float]]]:
+    """The bounds and NASA-7 coefficients of a row, reaching down to room temperature."""
+    thermo = source_species(row)[0].input_data["thermo"]
+    bounds = sorted(set(thermo["temperature-ranges"]))
+    rows = thermo["data"][: len(bounds) - 1]
+    if row["phase"] == "gas":
+        bounds[0] = min(bounds[0], LOWEST_GAS_TEMPERATURE)
+    elif row["phase"] == "liquid" and bounds[0] > 300:
+        # Supercooled at constant Cp: the polynomial of liquid sulfur turns negative on the way.
+        melt, T = Nasa7(tuple(bounds), np.array(rows)), np.asarray(bounds[0])
+        cp, h, s = (float(quantity(T)) / R for quantity in (melt.cp, melt.h, melt.s))
+        constants = (cp, 0, 0, 0, 0, h - cp * bounds[0], s - cp * math.log(bounds[0]))
+        return [T_REF, *bounds], [[round(value, 6) for value in constants], *rows]
+    return bounds, rows
+
+
 def polynomial_dhf(row: Row) -> float:
-    return float(source_species(row)[0].thermo.h(T_REF)) / 1e6
+    bounds, rows = ranges(row)
+    return float(Nasa7(tuple(bounds), np.array(rows)).h(np.asarray(T_REF))) / 1000
 
 
 def polynomial(row: Row, composition: dict[str, int]) -> Entry:
     species, database = source_species(row)
     if species.composition != composition:
         raise ValueError(f"{row['name']}: {species.name} is {species.composition}")
-    thermo = species.input_data["thermo"]
-    bounds = sorted(set(thermo["temperature-ranges"]))
-    if row["phase"] == "gas":
-        bounds[0] = min(bounds[0], LOWEST_GAS_TEMPERATURE)
     if database == NASA:  # with the report's code for the source and date, such as `L 8/89`
-        database += f" ({re.findall(r'[A-Z]+[ 0-9][/0-9]+', thermo['note'])[0]})"
-    return {
-        "source": database,
-        "bounds": bounds,
-        "nasa7": thermo["data"][: len(bounds) - 1],
-    }
+        code = re.findall("[A-Z]+[ 0-9][/0-9]+", species.input_data["thermo"]["note"])[0]
+        database += f" ({code})"
+    bounds, rows = ranges(row)
+    return {"source": database, "bounds": bounds, "nasa7": rows}
 
 
 def crc_liquid(cas: str) -> Entry:

@@ -90,7 +90,10 @@ def _ring_terms(
 
 def _single_ring(typed: Typed, ring: Ring) -> tuple[str, bool]:
     name = _outline(typed, [ring])
-    if carbonyls := sum(typed.types[atom] == "CO" for atom in ring):
+    types = [typed.types[atom] for atom in ring]
+    if set(types) <= {"Cb", "Cbf"} and types.count("Cbf") > 1:  # fluoranthene, with one, is flat
+        return f"{name} in a curved aromatic sheet", False
+    if carbonyls := types.count("CO"):
         # The carbonyl groups absorb a ring's term, but cannot hide the strain of a small one.
         return f"{name} with {carbonyls} C=O", len(ring) > 4
     return name, len(ring) > _LARGEST_TABULATED_RING

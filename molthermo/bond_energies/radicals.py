@@ -88,7 +88,8 @@ def _bond_energies() -> dict[frozenset[str], float]:
 def _classify(radical: str) -> tuple[str, Chem.Mol, int]:
     """The tabulated radical that mimics this one, its structure and the index of its centre."""
     structure = parse(radical)
-    if structure.multiplicity != 2 or sum(structure.charges) or "." in structure.identity:
+    charge = sum(structure.charges)
+    if structure.multiplicity != 2 or charge or "." in structure.identity:
         raise SpeciesError("not a neutral monoradical. Write one like [CH2]CC.")
     mol = Chem.RWMol(Chem.MolFromSmiles(structure.identity))
     if inner := mol.GetSubstructMatch(Chem.MolFromSmarts(_INNER_ALLYLIC)):

@@ -36,7 +36,8 @@ def _where_defined(species: Species, T: Array, values: Array) -> Array:
 
 def _elements(composition: Composition, T: Array) -> Array:
     """H and S of the elements, stacked along a new first axis."""
-    return np.sum([n * _per_atom(element, T) for element, n in composition.items()], axis=0)
+    shares = (n * _per_atom(element, T) for element, n in composition.items())
+    return sum(shares, np.zeros((2, *T.shape)))
 
 
 def _per_atom(element: str, T: Array) -> Array:

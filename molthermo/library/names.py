@@ -99,7 +99,9 @@ def _search(word: str, index: dict[str, str]) -> str | None:
 
 
 def _spellings(entry: evaluated.Entry) -> list[str]:
-    spellings = [entry["name"], *entry.get("aliases", ())]
+    # `H2O(l)` is water in a phase, which groups may be asked for too, and no name of its own.
+    in_a_phase = entry["phase"] != "gas" and sum(entry["composition"].values()) > 1
+    spellings = [*([] if in_a_phase else [entry["name"]]), *entry.get("aliases", ())]
     if entry.get("multiplicity") == 2:
         spellings += [f"{word} radical" for word in spellings if word.endswith(("yl", "oxy", "no"))]
     if entry["phase"] == "gas" and "C" not in entry["composition"]:

@@ -5,8 +5,8 @@ import re
 from functools import cache
 
 import numpy as np
-from groupadd.structure import identity
 
+from groupadd.structure import identity
 from molthermo.library.tables import read_rows
 from thermocore.composition import parse_formula
 from thermocore.constants import ONE_ATM, ONE_BAR, T_REF, R

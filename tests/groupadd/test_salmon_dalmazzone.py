@@ -76,6 +76,7 @@ def test_a_ring_that_the_paper_leaves_out_is_flagged():
         ("OC(=O)C1CC1", "the ring C1CC1"),
         ("O=C1CCO1", "with 1 C=O"),
         ("C1=CCC1", "the ring C1=CCC1"),  # not the term of cyclobutenedione
+        ("c1cc2ccc3ccc4ccc5ccc1c1c2c3c4c51", "curved aromatic sheet"),
         ("NCC(=O)O", "N-(C)(H)2"),
     ],
 )

@@ -79,7 +79,7 @@ def test_thermal_enthalpy_lies_between_translation_and_constant_cp():
     ("name", "dHf", "S", "H298_minus_H0"),  # CODATA key values
     [
         ("H2O", -241.826, 188.835, 9.905),
-        ("H2O(l)", -285.830, 69.95, 13.273),
+        ("liquid water", -285.830, 69.95, 13.273),
         ("CO2", -393.51, 213.785, 9.365),
         ("CO", -110.53, 197.660, 8.671),
         ("O", 249.18, 161.059, 6.725),
@@ -139,6 +139,13 @@ def test_an_element_becomes_its_vapour_where_that_costs_no_gibbs_energy(name, bo
     assert dHf[0] > 25_000
     assert dHf[1] == 0
     assert dGf == pytest.approx(0, abs=150)
+
+
+def test_supercooled_sulfur_stays_physical():
+    sulfur = lookup.find("liquid sulfur")
+    fusion = sulfur.h(388.36) - lookup.find("monoclinic sulfur").h(388.36)
+    assert fusion == pytest.approx(1721, abs=5)  # JANAF
+    assert sulfur.Cp298 == pytest.approx(sulfur.cp(388.37), abs=0.01)
 
 
 def test_formation_is_unknown_beyond_the_data():

@@ -45,7 +45,7 @@ def test_other_elements_and_smiles_are_not_names(word):
 
 def test_no_spelling_names_two_entries():
     for name, entry in evaluated.entries().items():
-        for word in (name, *entry.get("aliases", ())):
+        for word in [name] * (entry["phase"] == "gas") + entry.get("aliases", []):
             assert names.entry_for(word) == name
 
 
@@ -126,11 +126,10 @@ def test_the_compound_polynomials_of_seres_1981_table_iii():
     assert len(rows) == 9
     for row in rows:
         species, T = seres(row["compound"]), float(row["T"])
-        ours = species.cp(T), species.s(T) - ATM_TO_BAR, species.h_minus_h298(T) / 1000
-        printed = [float(row[key]) for key in ("Cp", "S", "H_minus_H298")]
-        if row["compound"] == "2-Methylpentane":
-            printed[1] = 665.04  # the printed coefficients, integrated by hand; the table has 665.3
-        assert ours == pytest.approx(printed, abs=0.1), row["compound"]
+        assert species.cp(T) == pytest.approx(float(row["Cp"]), abs=0.1)
+        assert species.h_minus_h298(T) / 1000 == pytest.approx(float(row["H_minus_H298"]), abs=0.05)
+        # The printed entropies fit a rounding to 0.1 cal/mol/K and then to 0.1 J/mol/K.
+        assert species.s(T) - ATM_TO_BAR == pytest.approx(float(row["S"]), abs=0.05 * 4.184 + 0.05)
 
 
 def test_the_compilation_warns_of_its_age_and_its_range():
@@ -156,6 +155,12 @@ def test_names_work_on_the_command_line(cli):
     run = cli("thermo", "2,2,4-trimethylpentane", "--library", "seres-1977", "--format", "json")
     assert json.loads(run.out)[0]["dHf298"] == pytest.approx(-224.14)
     assert "Did you mean 2,2,4-trimethylpentane" in cli("thermo", "2,2,4-trimetylpentane").err
+
+
+def test_a_liquid_of_the_library_can_be_estimated_instead(cli):
+    by_groups = ("--method", "groups", "--scheme", "domalski-hearing", "--format", "json")
+    (benzene,) = json.loads(cli("thermo", "C6H6(l)", *by_groups).out)
+    assert (benzene["method"], benzene["dHf298"]) == ("groups", pytest.approx(48.96))
 
 
 def test_benzenes_heat_of_combustion(cli):
