@@ -66,9 +66,10 @@ def with_pmutt(atoms):
     )
 
 
-def best_time(evaluate, repeats):
+def best_time(program, atoms, repeats):
     times = []
     for _ in range(repeats):
+        evaluate = program(atoms)  # afresh, so that nothing is remembered from the last repeat
         start = time.process_time()
         entropies = evaluate()[2]
         times.append(time.process_time() - start)
@@ -77,12 +78,12 @@ def best_time(evaluate, repeats):
 
 def main():
     atoms = hexanediol()
-    ours, entropies = best_time(with_molthermo(atoms), 50)
+    ours, entropies = best_time(with_molthermo, atoms, 20)
     print(f"molthermo {1000 * ours:9.2f} ms")
     ratios = []
     for name, peer in (("ASE", with_ase), ("pMuTT", with_pmutt)):
         try:
-            theirs, their_entropies = best_time(peer(atoms), 5)
+            theirs, their_entropies = best_time(peer, atoms, 10)
         except ImportError as error:
             sys.exit(f"{name} is needed for the comparison: {error}")
         gap = np.abs(their_entropies - entropies).max()

@@ -1,8 +1,7 @@
 """The thermo model of a partition function."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import add
 
 import numpy as np
@@ -14,7 +13,7 @@ from thermocore.constants import T_REF, R
 from thermocore.model import Array
 from thermocore.species import Contribution, Method, Species
 
-_CHUNK = 256  # temperatures at a time: bounds the memory, and keeps the arrays in cache
+_CHUNK = 1024  # temperatures at a time, which bounds the memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,20 +39,27 @@ class IdealGas:
         return tuple(replace(row, dHf298=None) for mode in self.modes for row in mode.shares())
 
     def cp(self, T: Array) -> Array:
-        return R * self._over(T, lambda thermal: thermal.cp_R)
+        return R * self._at(T).cp_R
 
     def h(self, T: Array) -> Array:
-        return self.h0 + R * T * self._over(T, lambda thermal: thermal.h_RT)
+        return self.h0 + R * T * self._at(T).h_RT
 
     def s(self, T: Array) -> Array:
-        return R * self._over(T, lambda thermal: thermal.s_R)
+        return R * self._at(T).s_R
 
-    def _over(self, T: Array, quantity: Callable[[Thermal], Array]) -> Array:
-        flat = np.ravel(T).astype(float)
-        values = np.empty_like(flat)
-        for start in range(0, len(flat), _CHUNK):
-            values[start : start + _CHUNK] = quantity(self.evaluate(flat[start : start + _CHUNK]))
-        return values.reshape(np.shape(T))
+    def _at(self, T: Array) -> Thermal:
+        return _tabulate(self, np.asarray(T, dtype=float).tobytes(), np.shape(T))
+
+
+@lru_cache(maxsize=4)
+def _tabulate(model: IdealGas, temperatures: bytes, shape: tuple[int, ...]) -> Thermal:
+    """Cp, H and S come from the same sums, and callers ask for them one after another."""
+    T = np.frombuffer(temperatures)
+    table = np.empty((3, len(T)))
+    for start in range(0, len(T), _CHUNK):
+        part = model.evaluate(T[start : start + _CHUNK])
+        table[:, start : start + _CHUNK] = part.ln_q, part.h_RT, part.cp_R
+    return Thermal(*table.reshape(3, *shape))
 
 
 def with_dHf298(

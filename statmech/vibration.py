@@ -25,26 +25,26 @@ class HarmonicOscillators:
     wavenumbers: Array  # 1/cm
 
     def evaluate(self, T: Array) -> Thermal:
-        each = self._each(T)
-        return Thermal(each.ln_q.sum(0), each.h_RT.sum(0), each.cp_R.sum(0))
+        return self._sum(np.ones(len(self.wavenumbers)), T)
 
     def shares(self) -> Iterable[Contribution]:
-        each, wavenumbers = self._each(ROOM), self.wavenumbers.tolist()
+        wavenumbers = self.wavenumbers.tolist()
+        each = self._sum(np.eye(len(wavenumbers)), ROOM)
         for wavenumber, count in Counter(wavenumbers).items():
             i = wavenumbers.index(wavenumber)
             one = Thermal(each.ln_q[i], each.h_RT[i], each.cp_R[i])
             yield one.share(f"vibration {wavenumber:.1f} cm^-1", count)
 
-    def _each(self, T: Array) -> Thermal:
-        """One row per vibration."""
-        return _oscillators(self.wavenumbers, T)
+    def _sum(self, weights: Array, T: Array) -> Thermal:
+        """A weighted sum over the vibrations, or one for each row of weights."""
+        return _oscillators(self.wavenumbers, weights, T)
 
 
 class TruhlarOscillators(HarmonicOscillators):
     """Modes under 100 1/cm are raised to it (Ribeiro, Marenich, Cramer and Truhlar, 2011)."""
 
-    def _each(self, T: Array) -> Thermal:
-        return _oscillators(np.maximum(self.wavenumbers, _SOFT), T)
+    def _sum(self, weights: Array, T: Array) -> Thermal:
+        return _oscillators(np.maximum(self.wavenumbers, _SOFT), weights, T)
 
 
 class GrimmeOscillators(HarmonicOscillators):
@@ -53,25 +53,29 @@ class GrimmeOscillators(HarmonicOscillators):
     The blend is of ln q, so S is Grimme's while H and Cp follow it: dS/dT = Cp/T still holds.
     """
 
-    def _each(self, T: Array) -> Thermal:
-        harmonic = _oscillators(self.wavenumbers, T)
-        wavenumbers = self.wavenumbers[:, None]
-        moment = PLANCK / (800 * np.pi**2 * LIGHT_SPEED * wavenumbers)
-        moment = moment * _AVERAGE_MOMENT / (moment + _AVERAGE_MOMENT)
-        ln_q_rotor = np.log(8 * np.pi**3 * moment * BOLTZMANN * T / PLANCK**2) / 2
-        w = 1 / (1 + (_SOFT / wavenumbers) ** 4)
-        return Thermal(
-            ln_q=w * harmonic.ln_q + (1 - w) * ln_q_rotor,
-            h_RT=w * harmonic.h_RT + (1 - w) / 2,
-            cp_R=w * harmonic.cp_R + (1 - w) / 2,
-        )
+    def _sum(self, weights: Array, T: Array) -> Thermal:
+        w = 1 / (1 + (_SOFT / self.wavenumbers) ** 4)
+        moments = PLANCK / (800 * np.pi**2 * LIGHT_SPEED * self.wavenumbers)
+        moments = moments * _AVERAGE_MOMENT / (moments + _AVERAGE_MOMENT)
+        ln_q = np.log(8 * np.pi**3 * np.outer(moments, BOLTZMANN * T) / PLANCK**2) / 2
+        free, half = weights * (1 - w), np.full_like(ln_q, 0.5)
+        rotors = Thermal(ln_q=free @ ln_q, h_RT=free @ half, cp_R=free @ half)
+        return rotors + _oscillators(self.wavenumbers, weights * w, T)
 
 
-def _oscillators(wavenumbers: Array, T: Array) -> Thermal:
-    x = np.outer(SECOND_RADIATION_CONSTANT * wavenumbers, 1 / T)
-    quanta = 1 / np.expm1(np.minimum(x, 600))  # expm1 keeps soft modes accurate
-    h_RT = x * quanta
-    return Thermal(ln_q=np.log1p(quanta), h_RT=h_RT, cp_R=h_RT * (x + h_RT))
+def _oscillators(wavenumbers: Array, weights: Array, T: Array) -> Thermal:
+    theta = SECOND_RADIATION_CONSTANT * wavenumbers
+    # Fresh memory costs more than the exponentials, so all the work is done in one block.
+    n, spare = np.empty((2, len(theta), len(T)))
+    np.dot(theta[:, None], 1 / T[None, :], out=n)
+    with np.errstate(over="ignore"):
+        np.reciprocal(np.expm1(n, out=n), out=n)  # the mean quanta, 1 / (exp(theta/T) - 1)
+    squares = weights * theta**2
+    return Thermal(
+        ln_q=weights @ np.log1p(n, out=spare),
+        h_RT=(weights * theta) @ n / T,
+        cp_R=(squares @ n + squares @ np.square(n, out=spare)) / T**2,
+    )
 
 
 OSCILLATORS: dict[LowModes, type[HarmonicOscillators]] = {
