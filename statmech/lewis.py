@@ -30,11 +30,12 @@ class LewisStructure:
 
 
 def lewis_structure(
-    symbols: Sequence[str], bonds: Sequence[Bond], unpaired: int
+    symbols: Sequence[str], bonds: Sequence[Bond], unpaired: int, site: int | None = None
 ) -> LewisStructure | None:
     """A structure with so many unpaired electrons and the fewest lone pairs used, or None.
 
-    Bonds early in the list are the first to be made multiple, so list the shortest first.
+    Bonds early in the list are the first to be made multiple, so list the shortest first. One
+    unpaired electron is put on atom `site`, if that is given.
     """
     degrees = Counter(atom for bond in bonds for atom in bond)
     fitting = [
@@ -45,6 +46,8 @@ def lewis_structure(
         return None
     free = [valences[0] - degrees[atom] for atom, valences in enumerate(fitting)]
     search = _Search(bonds, free, [len(valences) - 1 for valences in fitting])
+    if site is not None:
+        free[site], search.unpaired[site], unpaired = free[site] - 1, 1, unpaired - 1
     for lone_pairs in range(sum(search.lone_pairs) + 1):
         if search.pair_up(unpaired, lone_pairs):
             return _with_octets(symbols, search.orders, search.unpaired)

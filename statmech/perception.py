@@ -1,6 +1,7 @@
 """The bonds and the chemical structure that a geometry shows."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 from rdkit import Chem, rdBase
@@ -9,6 +10,7 @@ from statmech.geometry import Geometry
 from statmech.lewis import VALENCES, Bond, LewisStructure, lewis_structure
 
 _LONGEST_STRETCH = 0.4  # angstrom past the covalent radii; N-N in N2O4 is at 0.36
+_RADICAL_SITES = 30  # the most that are tried
 _BOND_TYPES = {1: Chem.BondType.SINGLE, 2: Chem.BondType.DOUBLE, 3: Chem.BondType.TRIPLE}
 
 
@@ -51,13 +53,9 @@ def perceive_smiles(geometry: Geometry, multiplicity: int, charge: int = 0) -> s
         return None
     if len(geometry) == 1:
         return f"[{isotopes(geometry)[0] or ''}{geometry.symbols[0]}]"
-    pairs = bonds(geometry)
-    lewis = lewis_structure(geometry.symbols, pairs, multiplicity - 1) if pairs else None
-    if lewis is None:
-        return None
-    molecule = _molecule(geometry, lewis)
     with rdBase.BlockLogs():
-        if Chem.SanitizeMol(molecule, catchErrors=True) or len(Chem.GetMolFrags(molecule)) > 1:
+        molecule = max(_forms(geometry, multiplicity), key=_aromatic_atoms, default=None)
+        if molecule is None or len(Chem.GetMolFrags(molecule)) > 1:
             return None
         Chem.AssignStereochemistryFrom3D(molecule)
         unmarked = Chem.ChiralType.CHI_UNSPECIFIED
@@ -67,6 +65,27 @@ def perceive_smiles(geometry: Geometry, multiplicity: int, charge: int = 0) -> s
         hydrogens = Chem.RemoveHsParameters()
         hydrogens.removeDefiningBondStereo = True
         return str(Chem.MolToSmiles(Chem.RemoveHs(molecule, hydrogens)))
+
+
+def _forms(geometry: Geometry, multiplicity: int) -> Iterator["Chem.Mol"]:
+    """The structure that follows the bond lengths, then a radical's other resonance forms: a
+    chemist draws phenoxy with its ring whole."""
+    pairs = bonds(geometry)
+    first = lewis_structure(geometry.symbols, pairs, multiplicity - 1) if pairs else None
+    if first is None:
+        return
+    conjugated = {atom for bond, order in first.orders.items() if order > 1 for atom in bond}
+    has_rings = len(pairs) >= len(geometry)
+    sites = sorted(conjugated)[:_RADICAL_SITES] if multiplicity == 2 and has_rings else []
+    for lewis in (first, *(lewis_structure(geometry.symbols, pairs, 1, site) for site in sites)):
+        if lewis and lewis.charges == first.charges:
+            molecule = _molecule(geometry, lewis)
+            if not Chem.SanitizeMol(molecule, catchErrors=True):
+                yield molecule
+
+
+def _aromatic_atoms(molecule: "Chem.Mol") -> int:
+    return sum(atom.GetIsAromatic() for atom in molecule.GetAtoms())
 
 
 def _molecule(geometry: Geometry, lewis: LewisStructure) -> "Chem.Mol":

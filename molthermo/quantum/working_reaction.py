@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from rdkit import Chem
+from rdkit import Chem, rdBase
 
 from statmech.ideal_gas import IdealGas
 from statmech.perception import bonds
@@ -85,7 +85,8 @@ def _counts(columns: Sequence[Mapping[Any, float]]) -> tuple[list[Any], Array]:
 def _features(species: Species) -> Counter[tuple[Hashable, ...]]:
     features: Counter[tuple[Hashable, ...]] = Counter({("spin",): (species.multiplicity or 1) - 1})
     if species.smiles:
-        molecule = Chem.AddHs(Chem.MolFromSmiles(species.smiles))
+        with rdBase.BlockLogs():  # RDKit remarks on a lone hydrogen atom
+            molecule = Chem.AddHs(Chem.MolFromSmiles(species.smiles))
         for atom in molecule.GetAtoms():
             if atom.GetDegree() > 1:
                 centre = ("environment", atom.GetSymbol(), atom.GetDegree())

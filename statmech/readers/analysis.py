@@ -49,6 +49,9 @@ class Frame:
         return a.symbols == b.symbols and bool(np.abs(a.distances - b.distances).max() < tolerance)
 
 
+NO_FRAME = Frame([])  # stands in until the geometry is found elsewhere
+
+
 def _element(label: str) -> str:
     """From an atomic number, a symbol in any case, or a tag such as C12."""
     if label.isdecimal() and 0 < int(label) <= len(ELEMENTS):

@@ -84,7 +84,7 @@ class Reader:
         return self.draft
 
     def complete_analysis(self) -> None:
-        if self.draft:
+        if self.draft and not self.failure:  # some programs go on after a failed optimisation
             self.analysis, self.draft = self.draft, None
 
     def set_symmetry_number(self, text: str) -> None:
@@ -95,14 +95,18 @@ class Reader:
         """Keep the first complaint: it is the cause, and the rest follow from it."""
         self.failure = self.failure or " ".join(message.split())[:120].rstrip(".")
 
+    def finish(self, analysis: Analysis) -> None:
+        """Add what the program's output lacks, once the file has been read."""
+
     def result(self) -> FrequencyJob:
-        if self.ended and not self.failure:
+        if self.ended:
             is_atom = self.frame is not None and len(self.frame) == 1
             if is_atom and self.point and not self.analysis:  # an atom needs no frequency job
                 self.begin_analysis()
             self.complete_analysis()
         if self.analysis is None:
             raise SpeciesError(self._refusal())
+        self.finish(self.analysis)
         warnings = self.analysis.warnings
         if self.failure or not self.ended:
             self.analysis.later_points.clear()

@@ -6,10 +6,15 @@ from pathlib import Path
 import numpy as np
 
 from statmech.hessian import projected_wavenumbers
-from statmech.readers.analysis import ATOMIC_FORCE_CONSTANT, BOHR_IN_ANGSTROM, Frame, agree
+from statmech.readers.analysis import (
+    ATOMIC_FORCE_CONSTANT,
+    BOHR_IN_ANGSTROM,
+    Analysis,
+    Frame,
+    agree,
+)
 from statmech.readers.base import FLOAT, XYZ, Reader, on
 from statmech.readers.levels import CUSTOM_BASIS, Level
-from statmech.readers.record import FrequencyJob
 from statmech.readers.stream import Lines, number
 
 
@@ -51,13 +56,13 @@ class GAMESS(Reader):
         rows = self.lines.table(rf"\S.*? (\d+)\.0 +{XYZ}")
         self.frame = Frame(rows, BOHR_IN_ANGSTROM if bohr else 1.0)
 
-    @on(r"1? *(?:BEGINNING GEOMETRY SEARCH POINT )?NSERCH= *\d+ *(?:\.\.\.)? *(?!\S)")
+    @on(r"(?:BEGINNING GEOMETRY SEARCH POINT|1NSERCH=)")
     def search_point(self) -> None:
         self.fields = 0
         self.analysis = self.draft = self.hessian = None  # that Hessian only guided the search
 
-    @on(rf"FINAL (\S+) ENERGY IS +({FLOAT})")
-    def scf_energy(self, _: str, hartree: str) -> None:
+    @on(rf"FINAL \S+ ENERGY IS +({FLOAT})")
+    def scf_energy(self, hartree: str) -> None:
         self.fields += 1
         if self.fields == 1:
             self.point = None
@@ -126,10 +131,9 @@ class GAMESS(Reader):
     def normal_end(self) -> None:
         self.ended = True
 
-    def result(self) -> FrequencyJob:
+    def finish(self, analysis: Analysis) -> None:
         """GAMESS does not project its Hessian, and can take the wrong modes for rotations."""
-        analysis = self.analysis
-        if analysis and analysis.hessian is not None:
+        if analysis.hessian is not None:
             geometry = analysis.frame.geometry(analysis.masses)
             projected = projected_wavenumbers(geometry, analysis.hessian * ATOMIC_FORCE_CONSTANT)
             if not agree(projected, np.sort(analysis.wavenumbers)):
@@ -138,7 +142,6 @@ class GAMESS(Reader):
                     "the printed frequencies are mixed with rotations, so they were computed "
                     "again from the Hessian with those projected out."
                 )
-        return super().result()
 
 
 def _basis(given: dict[str, str]) -> str:

@@ -2,26 +2,30 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import pairwise
 from pathlib import Path
 
-import numpy as np
-
-from statmech.readers.analysis import Analysis, Frame, Point
+from statmech.readers.analysis import NO_FRAME, Analysis, Frame, Point
 from statmech.readers.base import FLOAT, XYZ, Reader, on
+from statmech.readers.gaussian_summaries import (
+    ROUNDING,
+    archived_frame,
+    archived_hessian,
+    composite_energy,
+)
 from statmech.readers.levels import CUSTOM_BASIS, Level, is_composite
 from statmech.readers.record import FrequencyJob
 from statmech.readers.stream import Lines, decimals, number
 from thermocore.errors import SpeciesError
-from thermocore.model import Array
 
 _SPIN_PREFIX = re.compile(r"^(?:RO(?!3?LYP|PBE$|P86|TPSS$|PW91$)|R|U)")
-_ROUNDING = 3e-6  # hartree, in sums printed to six places
+_LARGE_FORCE = 2e-3  # hartree/bohr; Gaussian converges to 4.5e-4
 # Route keywords that change the energy but not the name of the method.
 _DETAILS = re.compile(
-    r"\b(?:em\w*[=(]+g?(?P<dispersion>\w+)|(?P<word>td|tda|cis|eomccsd|counterpoise|dkh\w*|field"
-    r"|5d|6d)\b|iop\((?P<mixing>3/(?:7[678]|10[78]|124)=[^)]*))"
+    r"\b(?:em\w*[=(]+g?(?P<dispersion>\w+)|(?P<word>td|tda|cis|eomccsd|counterpoise|dkh\w*|field)"
+    r"\b|iop\((?P<mixing>3/(?:7[678]|10[78]|124)=[^)]*))"
 )
+_CARTESIAN_BY_DEFAULT = re.compile(r"(?i)3-21|6-31(?!1)|d95|cep|lanl|gtbas")
+_EXCITED = re.compile(r"\b(tda?|cis|eom\w*|cas\w*)\b")
 _ALL_ELECTRONS = re.compile(r"[=(,]full\b")
 
 
@@ -43,31 +47,32 @@ class Gaussian(Reader):
         super().__init__(lines, path)
         self.step = _Step()
         self.route = ""  # as the user wrote it; the steps that Gaussian adds inherit it
-        self.expects_route, self.internal_step = True, False
-        self.basis = self.solvent = ""
+        self.expects_route = False
+        self.basis = self.functions = self.solvent = ""
         self.composite = ""  # the recipe under way, until its energy is printed
+        self.before_job: Analysis | None = None
 
     @on(r"(#.*)")
     def route_section(self, first: str) -> None:
         if not self.expects_route:
             return
         text = first + "".join(line[1:] for line in self.lines.until(r"^ ?-{3,}\s*$|^\s*$", 50))
-        if not self.internal_step:
-            self.route, self.solvent = text.lower(), ""
-            self.basis = self.basis if "chkbas" in self.route else ""
-            words = [re.split(r"[=(]", word)[0] for word in re.split(r"[\s,#]+", self.route)]
-            self.composite = next(filter(is_composite, words), "")
-        self.step = _Step(text.lower(), earlier=self.analysis)
+        text = text.lower()
+        if not ("genchk" in text or (self.composite and "allcheck" in text)):
+            self._begin_job(text)
+        self.step = _Step(text, earlier=self.analysis)
         self.point = self.draft = None
-        self.expects_route = self.internal_step = self.ended = False
+        self.expects_route = self.ended = False
 
-    @on(r"Link1: +Proceeding to internal job step")
-    def next_step(self) -> None:
-        self.internal_step, self.ended = True, False
+    def _begin_job(self, route: str) -> None:
+        self.route, self.solvent, self.failure = route, "", ""
+        self.frame, self.before_job = NO_FRAME, self.analysis
+        words = [re.split(r"[=(]", word)[0] for word in re.split(r"[\s,#]+", route)]
+        self.composite = next(filter(is_composite, words), "")
 
-    @on(r"Entering Link 1 = ")
-    def next_job(self) -> None:
-        self.expects_route, self.internal_step, self.ended, self.failure = True, False, False, ""
+    @on(r"(?:Link1: +Proceeding|Entering Link 1 |Entering Gaussian System|Gaussian \d\d: )")
+    def before_route(self) -> None:
+        self.expects_route, self.ended = True, False
 
     @on(r"Charge = *(-?\d+) Multiplicity = *(\d+)(.*)")
     def charge_and_spin(self, charge: str, multiplicity: str, part: str) -> None:
@@ -79,13 +84,14 @@ class Gaussian(Reader):
         rows = self.lines.table(rf"\d+ +(-?\d+) +(?:-?\d+ +)?{XYZ}")
         self.frame = self.step.frames[kind] = Frame([row for row in rows if row[0] != "-1"])
 
-    @on(r"Standard basis: (\S+)")
-    def standard_basis(self, name: str) -> None:
-        self.basis = name
+    @on(r"Standard basis: (\S+)(?: \(([56]D))?")
+    def standard_basis(self, name: str, functions: str | None) -> None:
+        usual = "6D" if _CARTESIAN_BY_DEFAULT.match(name) else "5D"
+        self.basis, self.functions = name, functions if functions and functions != usual else ""
 
     @on(r"General basis read from cards")
     def general_basis(self) -> None:
-        self.basis = CUSTOM_BASIS
+        self.basis, self.functions = CUSTOM_BASIS, ""
 
     @on(r"Solvent +: *([^,\n]+),")
     def solvent_model(self, name: str) -> None:
@@ -95,7 +101,7 @@ class Gaussian(Reader):
         details = [match[match.lastgroup or 0] for match in _DETAILS.finditer(self.route)]
         if Level.of(method).is_correlated and _ALL_ELECTRONS.search(self.route):
             details.append("all electrons")
-        return Level.of(method, self.basis, *details, solvent=self.solvent)
+        return Level.of(method, self.basis, self.functions, *details, solvent=self.solvent)
 
     @on(rf"SCF Done: +E\((\S+)\) *= *({FLOAT})")
     def scf_energy(self, method: str, hartree: str) -> None:
@@ -184,62 +190,66 @@ class Gaussian(Reader):
         """The energy line that the thermochemistry rests on. An excited state or a CASSCF has
         none of the kinds read here, and its energy is known from the thermochemistry alone."""
         point = min(self.step.points, key=lambda each: abs(each.hartree - stated), default=None)
-        if point and (abs(point.hartree - stated) < _ROUNDING or point.kind != "SCF energy"):
+        if point and abs(point.hartree - stated) < ROUNDING:
+            return point
+        if point and point.kind != "SCF energy" and not _EXCITED.search(self.route):
+            self._warn(f"Gaussian's own thermochemistry rests on {stated:.6f} hartree.")
             return point
         return Point(stated, None, "energy in the thermochemistry", self.frame, self.state)
 
+    def _warn(self, text: str) -> None:
+        if analysis := self.draft or self._own_analysis():
+            analysis.warnings.append(text)
+
+    def _own_analysis(self) -> Analysis | None:
+        return None if self.analysis is self.step.earlier else self.analysis
+
+    @on(rf"Maximum Force +({FLOAT})")
+    def residual_force(self, force: str) -> None:
+        if "opt" not in self.step.route and number(force) > _LARGE_FORCE:
+            self._warn(f"the geometry is not stationary: a force of {force} a.u. remains.")
+
+    @on(r"Second-order Perturbative Anharmonic Analysis")
+    def anharmonic_analysis(self) -> None:
+        self._warn("the harmonic frequencies are used, not the anharmonic ones.")
+
     @on(r"(1[\\|]1[\\|].*)")
     def archive(self, first: str) -> None:
-        text = first
-        if not first.rstrip().endswith("@"):
-            text += "".join(line[1:] for line in self.lines.until(r"@\s*$|^\s*$", 10**6))
-            self.lines.back()
-            text += self.lines.next()[1:]
-        sections = text.replace("|", "\\").split("\\\\")
-        if self.analysis is not self.step.earlier and self.analysis and len(sections) > 4:
-            self.analysis.hessian = _archived_hessian(sections, 3 * len(self.analysis.frame))
-            atoms = [atom.split(",") for atom in sections[3].split("\\")[1:]]
-            if all(len(atom) in (4, 5) and re.fullmatch(r"-?\d*\.\d*", atom[-1]) for atom in atoms):
-                rows = [(atom[0].split("(")[0], *atom[-3:]) for atom in atoms]
-                self.analysis.other_frames.append(Frame(rows))
+        if (analysis := self._own_analysis()) is None:
+            return
+        text = first + "".join(line[1:] for line in self.lines.until(r"@\s*$|^\s*$", 10**6))
+        self.lines.back()
+        sections = (text + self.lines.next()[1:]).replace("|", "\\").split("\\\\")
+        if frame := archived_frame(sections):
+            analysis.other_frames.append(frame)
+            if analysis.frame is NO_FRAME:  # nosymm prints no geometry of over 50 atoms
+                analysis.frame = frame
+        analysis.hessian = archived_hessian(sections, 3 * len(analysis.frame))
 
     @on(rf"E\(ZPE\)= *({FLOAT}) +E\(Thermal\)= *({FLOAT})")
     def composite_summary(self, zero_point: str, thermal: str) -> None:
-        """G3 and G4 end with the summary of the method asked for; lesser ones come before it."""
-        block = [*self.lines.until(r"Free Energy=", 30)]
+        if not self.composite:
+            return
+        block = list(self.lines.until(r"^ 1[\\|]1[\\|]|Job cpu time|Normal termination", 200))
         self.lines.back()
-        values = re.findall(rf"(\S[^=]*?)= *({FLOAT})?", " ".join([*block, self.lines.next()]))
-        index = next((i for i, (label, _) in enumerate(values) if "(0 K)" in label), None)
-        if index is None or self.analysis is None:
-            return
-        method = values[index][0].removesuffix("(0 K)").strip()
-        if self.composite and Level.of(method).method != Level.of(self.composite).method:
-            return
-        ground = number(values[index][1])
-        # Gaussian 16 A.03 prints one label too many in G4, so each value stands a label early.
-        if not values[-1][1]:
-            ground = number(values[index - 1][1])
-            heat = number(values[index][1]) - ground
-            if abs(heat - number(thermal) + number(zero_point)) > _ROUNDING:
-                raise ValueError("the composite summary does not add up")
-            self.analysis.warnings.append(
-                f"Gaussian printed its {method} summary with the labels shifted: the energy at 0 K "
-                f"is {ground:.6f} hartree; the {values[index][1]} shown for it "
-                "includes thermal energy."
-            )
-        level = Level.of(method, solvent=self.solvent)
-        kind = f"{method} energy at 0 K less its zero-point energy"
         scaled = number(zero_point)
+        ground, caveats = composite_energy(block, self.composite, number(thermal) - scaled)
+        level = Level.of(self.composite, solvent=self.solvent)
+        kind = f"{self.composite.upper()} energy at 0 K less its zero-point energy"
         self.point = Point(ground - scaled, level, kind, self.frame, self.state, scaled)
-        self.analysis.point, self.composite = self.point, ""
-        self.analysis.later_points.clear()
+        self.composite = ""
+        if self.analysis and self.analysis is not self.before_job:
+            # G3 goes on to an MP2 geometry, but its frequencies belong to the first.
+            self.analysis.point, self.frame = self.point, self.analysis.frame
+            self.analysis.later_points.clear()
+            self.analysis.warnings += caveats
 
     @on(r"Normal termination of Gaussian")
     def normal_end(self) -> None:
         self.ended = self.expects_route = True
-        if self.analysis is self.step.earlier and not re.search(
-            r"\b(tda?|cis|eom|cas)", self.route
-        ):
+        if self.draft and (self.draft.masses is None or self._own_analysis()):
+            self.draft = None  # a table of modes with no thermochemistry of its own
+        if not (self._own_analysis() or self.composite or _EXCITED.search(self.route)):
             self.offer_single_point()
 
     @on(r"(?:-- )?(Number of steps exceeded|Convergence failure -- run terminated)")
@@ -252,22 +262,12 @@ class Gaussian(Reader):
         self.fail(
             self.step.complaint or "error termination" + (f" in link {link[1]}" if link else "")
         )
-        self.analysis, self.draft, self.expects_route = self.step.earlier, None, True
+        self.analysis, self.draft = self.step.earlier, None
 
     def result(self) -> FrequencyJob:
-        if self.composite and self.analysis:
+        if self.composite and self.analysis is not self.before_job:
             end = f"failed ({self.failure})" if self.failure else "is cut off"
             raise SpeciesError(
                 f"the {self.composite.upper()} job {end} before its final energy. Run it again."
             )
         return super().result()
-
-
-def _archived_hessian(sections: list[str], size: int) -> Array | None:
-    """The lower triangle follows the section that ends with the count of imaginary modes."""
-    for before, section in pairwise(sections):
-        if "NImag=" in before and section.count(",") + 1 == size * (size + 1) // 2:
-            hessian = np.zeros((size, size))
-            hessian[np.tril_indices(size)] = np.fromstring(section, sep=",")
-            return hessian + np.tril(hessian, -1).T
-    return None

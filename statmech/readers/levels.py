@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 CUSTOM_BASIS = "custom basis"
 
-_COMPOSITE = r"g[1-4](mp2)?(b3)?|(ro)?cbs.*|w1(u|bd|ro)?"
+_COMPOSITE = r"g[1-4](mp2)?(b3)?|(ro)?cbs-?(4[mo]?|q|qb3o?|apno)|w1(u|bd|ro)?"
 _DOUBLE_HYBRID = (
     r"(ri)?(.*2(gp|k|t)?plyp|(rev)?d[so]d|pbe0dh|pbe02|pbeqidh|pwpb95|xyg|wb97x2|wb97m\(2\)).*"
 )

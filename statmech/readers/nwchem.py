@@ -48,7 +48,8 @@ class NWChem(Reader):
     def density_functional(self) -> None:
         parts = [line.split() for line in self.lines.until(r"^\s*$", 30)][1:]
         named = [words[0] for words in parts if words[1:3] == ["Method", "XC"]]
-        self.functional = named[0] if named else "+".join("".join(words) for words in parts)
+        mixture = "+".join("".join(words) for words in parts).replace("Functional", "")
+        self.functional = named[0] if named else re.sub(r"(non-)?local", "", mixture)
 
     @on(r"DFT-(D\w+) Model|(Dispersion) Parameters")
     def dispersion_correction(self, model: str | None, older: str | None) -> None:

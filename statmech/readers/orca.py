@@ -41,13 +41,14 @@ class ORCA(Reader):
         self.inputs = [""]  # the echoed input of each job or compound step
         self.job = 0
         self.is_dft = False
-        self.masses: list[float] = []
+        self.basis = ""
+        self.masses: list[float] | None = None
         self.scale = 1.0
         self.earlier: Analysis | None = None  # the analysis of the jobs before this one
 
     @on(r"\* O   R   C   A \*")
     def banner(self) -> None:
-        self.inputs, self.job, self.earlier = [""], 0, self.analysis
+        self.inputs, self.job, self.earlier, self.basis = [""], 0, self.analysis, ""
         self.ended, self.failure = False, ""
 
     @on(r"\| *\d+> ?([^#\n]*)")
@@ -59,10 +60,14 @@ class ORCA(Reader):
             self.inputs.append("")
         self.inputs[-1] = f"{self.inputs[-1][:100_000]}{text}\n"
 
-    @on(r"(?:\$+ +JOB NUMBER|COMPOUND JOB) +(\d+)")
+    @on(r"[$*\- ]*(?:JOB NUMBER|COMPOUND JOB) +(\d+)")
     def next_job(self, index: str) -> None:
         self.complete_analysis()
-        self.job, self.earlier = int(index) - 1, self.analysis
+        self.job, self.earlier, self.basis = int(index) - 1, self.analysis, ""
+
+    @on(r"Your calculation utilizes the basis: *(\S+)")
+    def basis_set(self, name: str) -> None:
+        self.basis = name
 
     @on(r"(Density Functional|Ab initio Hamiltonian) +Method")
     def hamiltonian(self, kind: str) -> None:
@@ -76,6 +81,10 @@ class ORCA(Reader):
     def spin(self, multiplicity: str) -> None:
         self.multiplicity = int(multiplicity)
 
+    @on(r"CARTESIAN COORDINATES \(ANGSTROEM\)")
+    def brief_coordinates(self) -> None:
+        self.frame, self.masses = Frame(self.lines.table(rf"([A-Za-z]\S*) +{XYZ}")), None
+
     @on(r"CARTESIAN COORDINATES \(A\.U\.\)")
     def coordinates(self) -> None:
         rows = self.lines.table(rf"\d+ +(\S+) +{FLOAT}\*? +\d+ +({FLOAT}) +{XYZ}")
@@ -87,11 +96,22 @@ class ORCA(Reader):
 
     @on(rf"FINAL SINGLE POINT ENERGY +({FLOAT})(.*)")
     def energy(self, hartree: str, remark: str) -> None:
-        self.set_energy(hartree, _level(self._input(), self.is_dft), "final single-point energy")
+        self.set_energy(hartree, self._level(), "final single-point energy")
         if "not fully converged" in remark:
             self.point = None
         elif self.analysis is self.earlier and not re.search(r"%\s*(tddft|cis)", self._input()):
             self.offer_single_point()
+
+    def _level(self) -> Level | None:
+        text = self._input()
+        level = _typed_level(text)
+        if level is None or (self.is_dft and level.method == "hf"):
+            return None
+        if self.job and level.method == "hf" and not re.search(r"!.*hf\b", text):
+            return None  # the method is carried over from the job before
+        if len(self.inputs) > 1 and self.basis and level.basis not in ("", CUSTOM_BASIS):
+            return level if Level.of("", self.basis).basis == level.basis else None
+        return level
 
     def _input(self) -> str:
         """Steps cannot be matched to their input if the script loops, or is in another file."""
@@ -126,7 +146,7 @@ class ORCA(Reader):
     def normal_modes(self) -> None:
         """The Hessian is not printed, but the modes are, with enough digits to rebuild it."""
         draft = self.draft
-        if draft and draft.wavenumbers:
+        if draft and draft.wavenumbers and self.masses:
             modes = self.lines.matrix(3 * len(draft.frame), triangular=False)
             if modes is not None and len(draft.wavenumbers) < len(modes):
                 vectors = modes.T[-len(draft.wavenumbers) :]
@@ -153,14 +173,14 @@ class ORCA(Reader):
         self.ended = True
 
 
-def _level(text: str, is_dft: bool) -> Level | None:
+def _typed_level(text: str) -> Level | None:
     keywords = " ".join(re.findall(r"!(.*)", text)).split()
     words = sorted({word for word in keywords if not _NO_EFFECT.fullmatch(word)})
     solvents = [word for word in words if _SOLVENT.fullmatch(word)]
     details = [word for word in words if _DETAIL.fullmatch(word)]
     bases = [word for word in words if _BASIS.fullmatch(word) and word not in details]
     methods = [word for word in words if word not in solvents + details + bases]
-    if not keywords or (is_dft and not methods):
+    if not keywords:
         return None
     solvents += re.findall(r"smdsolvent\s+\"?([\w-]+)", text) or re.findall(r"%\s*(cpcm)", text)
     details += _BLOCKS.findall(text) + re.findall(r"\b(?:functional|exchange)\s+(\S+)", text)

@@ -36,9 +36,11 @@ class Psi4(Reader):
 
     @on(r"Geometry \(in (Angstrom|Bohr)\), charge = (-?\d+), multiplicity = (\d+)")
     def geometry(self, unit: str, charge: str, multiplicity: str) -> None:
-        rows = self.lines.table(rf"([A-Za-z]\S*) +{XYZ}(?: +({FLOAT}))?")
+        if "Center" not in self.lines.next() + self.lines.next():
+            return  # the optimiser repeats its result as it was typed, perhaps as a z-matrix
+        rows = self.lines.table(rf"([A-Za-z]\S*) +{XYZ} +({FLOAT})")
         self.frame = Frame([row[:4] for row in rows], BOHR_IN_ANGSTROM if unit == "Bohr" else 1.0)
-        self.masses = [number(row[4]) for row in rows] if rows[0][4] else self.masses
+        self.masses = [number(row[4]) for row in rows]
         self.charge, self.multiplicity = int(charge), int(multiplicity)
 
     @on(r"==> Primary Basis <==")

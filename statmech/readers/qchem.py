@@ -22,7 +22,7 @@ class QChem(Reader):
         self.reference: Point | None = None  # finite differences move on from the first point
         self.masses: list[float] = []
 
-    @on(r"Welcome to Q-Chem")
+    @on(r"(?:Welcome to Q-Chem|Running Job \d)")
     def banner(self) -> None:
         self.ended = False
 

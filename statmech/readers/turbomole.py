@@ -3,10 +3,19 @@
 import re
 from pathlib import Path
 
-from statmech.readers.analysis import BOHR_IN_ANGSTROM, Analysis, Frame, vibrations_among
+import numpy as np
+
+from statmech.hessian import projected_wavenumbers
+from statmech.readers.analysis import (
+    ATOMIC_FORCE_CONSTANT,
+    BOHR_IN_ANGSTROM,
+    Analysis,
+    Frame,
+    agree,
+    vibrations_among,
+)
 from statmech.readers.base import FLOAT, XYZ, Reader, on
 from statmech.readers.levels import CUSTOM_BASIS, Level
-from statmech.readers.record import FrequencyJob
 from statmech.readers.stream import Lines, number, text_beside
 from thermocore.errors import SpeciesError
 
@@ -32,7 +41,7 @@ class Turbomole(Reader):
             )
         self.frame = Frame([(row[3], *row[:3]) for row in rows], BOHR_IN_ANGSTROM)
         self.nuclear_charge = round(sum(number(row[4]) for row in rows))
-        self.ended = False
+        self.ended, self.point, self.hessian, self.basis = False, None, None, ""
 
     @on(r"type +atoms +prim +cont +basis")
     def basis_sets(self) -> None:
@@ -78,11 +87,11 @@ class Turbomole(Reader):
     def zero_point(self) -> None:
         self.complete_analysis()
 
-    @on(rf"\* +SCF-energy +: +({FLOAT})")
+    @on(rf"(?:\* +SCF-energy +:|\| +total energy +=) +({FLOAT})")
     def energy(self, hartree: str) -> None:
         level = Level.of(self.method, self.basis, self.dispersion, solvent=self.solvent)
         self.set_energy(hartree, level if self.basis else None, "SCF energy")
-        if self.analysis:
+        if self.analysis and self.analysis.frame is self.frame:
             self.analysis.point = self.point
 
     @on(r"(\w+ ended abnormally)")
@@ -93,17 +102,16 @@ class Turbomole(Reader):
     def normal_end(self) -> None:
         self.ended = True
 
-    def result(self) -> FrequencyJob:
-        if self.analysis:
-            self.analysis.state = self.charge, self._multiplicity(self.analysis)
-        job = super().result()
-        if self.hessian is not None and job.hessian is None and len(job.geometry) > 1:
-            raise SpeciesError(
-                "its frequencies do not follow from its Hessian with standard atomic weights, and "
-                "Turbomole prints no masses. Type the frequencies and rotational constants into a "
-                "species file."
-            )
-        return job
+    def finish(self, analysis: Analysis) -> None:
+        analysis.state = self.charge, self._multiplicity(analysis)
+        if analysis.hessian is not None and len(analysis.frame) > 1:
+            hessian = analysis.hessian * ATOMIC_FORCE_CONSTANT
+            ours = projected_wavenumbers(analysis.frame.geometry(), hessian)
+            if not agree(ours, np.sort(analysis.wavenumbers)):
+                analysis.warnings.append(
+                    "standard atomic weights are assumed, as Turbomole prints no masses, but the "
+                    "frequencies do not follow from them."
+                )
 
     def _multiplicity(self, analysis: Analysis) -> int:
         electrons = self.nuclear_charge - self.charge

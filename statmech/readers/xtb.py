@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from statmech.readers.analysis import BOHR_IN_ANGSTROM, Analysis, Frame, vibrations_among
+from statmech.readers.analysis import BOHR_IN_ANGSTROM, NO_FRAME, Analysis, Frame, vibrations_among
 from statmech.readers.base import FLOAT, Reader, on
 from statmech.readers.levels import Level
-from statmech.readers.record import FrequencyJob
 from statmech.readers.stream import Lines, decimals, number, text_beside
 from statmech.rotation import UNIT_ROTATIONAL_CONSTANT
 from thermocore.constants import SECOND_RADIATION_CONSTANT
@@ -20,7 +19,6 @@ from thermocore.model import Array
 _NUMBER = r"([-+]?\d+\.?\d*(?:[DEde][-+]?\d+)?)"
 _SYMBOL_FIRST = re.compile(rf"^ *([A-Za-z]{{1,2}}|\d+)\s+{_NUMBER}\s+{_NUMBER}\s+{_NUMBER}", re.M)
 _SYMBOL_LAST = re.compile(rf"^ *({FLOAT}) +({FLOAT}) +({FLOAT}) +([A-Za-z]{{1,2}})\b", re.M)
-_NO_FRAME = Frame([])
 
 
 class XTB(Reader):
@@ -28,7 +26,7 @@ class XTB(Reader):
 
     def __init__(self, lines: Lines, path: Path) -> None:
         super().__init__(lines, path)
-        self.frame = _NO_FRAME
+        self.frame = NO_FRAME
         self.coordinate_file = self.method = self.solvent = ""
         self.elements: dict[int, int] = {}  # atomic number of each atom
         self.inertia = 0.0  # the product of the three moments, if known
@@ -38,7 +36,7 @@ class XTB(Reader):
     def program_call(self, call: str) -> None:
         unpaired = re.search(r" (?:--?uhf|-u)[ =]+(\d+)", call)
         self.multiplicity = int(unpaired[1]) + 1 if unpaired else 0
-        self.frame, self.ended, self.failure, self.solvent = _NO_FRAME, False, "", ""
+        self.frame, self.ended, self.failure, self.solvent = NO_FRAME, False, "", ""
 
     @on(r"coordinate file +: *(.*)")
     def coordinates(self, name: str) -> None:
@@ -52,6 +50,8 @@ class XTB(Reader):
                 element, line = int(heading[1]), line[heading.end() :]
             for first, last in re.findall(r"(\d{1,4})(?:-(\d{1,4}))?", line):
                 self.elements |= dict.fromkeys(range(int(first), int(last or first) + 1), element)
+        if len(self.elements) == 1:
+            self.frame = Frame([(str(element), "0", "0", "0")])
 
     @on(r"(?:: +Hamiltonian +(\S+)|\| +G F N - F F)")
     def hamiltonian(self, name: str | None) -> None:
@@ -104,24 +104,16 @@ class XTB(Reader):
     @on(r"(\[ERROR\].*|\*\*\* FAILED TO CONVERGE GEOMETRY OPTIMIZATION|abnormal termination)")
     def error(self, message: str) -> None:
         self.fail(message.strip("* "))
-        self.analysis = None
 
     @on(r"(?:\* finished run on|normal termination of xtb)")
     def normal_end(self) -> None:
         self.ended = True
 
-    def result(self) -> FrequencyJob:
-        if self.analysis is None and len(self.elements) == 1 and self.ended:
-            self.begin_analysis()
-            self.complete_analysis()
-        if self.failure:  # xtb goes on to a Hessian at a geometry that did not converge
-            self.analysis = None
-        if analysis := self.analysis:
-            if analysis.frame is _NO_FRAME:
-                analysis.frame = self.frame = self._input_frame()
-            analysis.state = self.charge, self.multiplicity or self._spin(analysis)
-            analysis.hessian = _hessian(text_beside(self.path, "hessian"), 3 * len(analysis.frame))
-        return super().result()
+    def finish(self, analysis: Analysis) -> None:
+        if analysis.frame is NO_FRAME:
+            analysis.frame = self._input_frame()
+        analysis.state = self.charge, self.multiplicity or self._spin(analysis)
+        analysis.hessian = _hessian(text_beside(self.path, "hessian"), 3 * len(analysis.frame))
 
     def _spin(self, analysis: Analysis) -> int:
         """Without --uhf on the command line, as when it is set in a .UHF file."""
@@ -136,8 +128,6 @@ class XTB(Reader):
 
     def _input_frame(self) -> Frame:
         elements = [self.elements[atom] for atom in sorted(self.elements)]
-        if len(elements) == 1:
-            return Frame([(str(elements[0]), "0", "0", "0")])
         namesake = Path(self.path.name.removesuffix(".gz")).stem + ".xyz"
         names = list(dict.fromkeys([self.coordinate_file or namesake, namesake]))
         for name in names:
