@@ -1,0 +1,82 @@
+"""Cp(T) as a constant and four Einstein functions, whose weights add up term by term."""
+
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+
+from groupadd.fitted.terms import classical_share
+from thermocore.constants import T_REF, R
+from thermocore.einstein import einstein_basis
+from thermocore.model import Array
+
+THETAS = (700.0, 1400.0, 2600.0, 4700.0)  # K
+T_MIN, T_MAX = 280.0, 6000.0
+KNOTS = (300.0, 400.0, 500.0, 600.0, 800.0, 1000.0, 1500.0)  # K; where the terms are fitted
+
+_KNOT_WEIGHTS = np.array([3.0, 1, 1, 1, 1, 1.5, 1])  # Cp298 is reported, so it counts most
+# How the classical limit of an ordinary C/H/O molecule is shared among the five weights.
+_TYPICAL = {"element H": (0.1, 0.0, 1.7, 0.3, 0.9), "element": (1.2, 0.5, 1.3, 0.0, 0.0)}
+
+
+def cp_basis(T: Array | tuple[float, ...]) -> Array:
+    return einstein_basis(THETAS, np.asarray(T, dtype=float))[0]
+
+
+ROOM_BASIS = cp_basis((T_REF,))[0]
+_RISES = np.diff(cp_basis(np.geomspace(T_MIN - 1, 2 * T_MAX, 64)), axis=0)
+
+
+def typical_weights(term: str) -> Array:
+    """A term's weights before any data: a plausible curve that has the right limit."""
+    if term.startswith("element "):
+        return R * np.array(_TYPICAL.get(term, _TYPICAL["element"]))
+    return R * classical_share(term) * np.eye(len(THETAS) + 1)[0]
+
+
+@cache
+def knots_to_weights() -> Array:
+    """The matrix from a change of Cp at the knots to the closest change that keeps the limit."""
+    free = (cp_basis(KNOTS)[:, 1:] - 1) * _KNOT_WEIGHTS[:, None]
+    einstein = np.linalg.pinv(free) * _KNOT_WEIGHTS
+    return np.asarray(np.vstack([-einstein.sum(0), einstein]).T)
+
+
+def is_physical(weights: Array) -> bool:
+    """Whether Cp rises all the way from above 2.5 R at T_MIN towards its limit."""
+    values = weights.tolist()
+    if min(values) >= 0 and values[0] > 2.5 * R:
+        return True
+    return bool((_RISES @ weights).min() > 0 and _lowest() @ weights > 2.5 * R)
+
+
+@cache
+def _lowest() -> Array:
+    return np.asarray(cp_basis((T_MIN,))[0])
+
+
+def nearest_physical(weights: Array) -> Array:
+    """The closest curve with the same limit and no negative weight, which therefore rises."""
+    floor = np.array([3 * R, *[1e-3] * len(THETAS)])
+    excess = weights - floor
+    basis = cp_basis(KNOTS) * _KNOT_WEIGHTS[:, None]
+    candidates = (_projections() * excess).sum(-1)
+    misfits = ((candidates - excess) @ basis.T) ** 2
+    best = np.where(candidates.min(1) >= 0, misfits.sum(1), np.inf).argmin()
+    return np.asarray(floor + candidates[best])
+
+
+@cache
+def _projections() -> Array:
+    """For each subset of the weights, the least-squares map onto it that keeps their sum."""
+    basis = cp_basis(KNOTS) * _KNOT_WEIGHTS[:, None]
+    size = basis.shape[1]
+    maps = []
+    for count in range(1, size + 1):
+        for first, *others in combinations(range(size), count):
+            shifted = basis - basis[:, [first]]
+            matrix = np.zeros((size, size))
+            matrix[others] = np.linalg.pinv(shifted[:, others]) @ shifted
+            matrix[first] = 1 - matrix.sum(0)
+            maps.append(matrix)
+    return np.array(maps)

@@ -1,0 +1,61 @@
+"""The rows that a scheme is fitted to."""
+
+import math
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from rdkit import Chem, rdBase
+
+from groupadd.structure import HALOGENS, Structure
+from thermocore.species import Phase
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Measurement:
+    """Properties of one species in one phase, measured or computed, in SI units."""
+
+    structure: Structure
+    phase: Phase = "gas"
+    dHf298: float | None = None
+    dHf298_uncertainty: float | None = None  # 95 % half-width
+    S298: float | None = None
+    Cp: Mapping[float, float] = field(default_factory=dict)  # by temperature
+    sources: tuple[str, str, str] = ("", "", "")  # of dHf, S and Cp
+    harmonic: bool = False  # S and Cp treat the torsions as vibrations
+    where: str = ""  # its file and row
+
+
+def skeleton(structure: Structure) -> str:
+    """The first block of the InChIKey, which stereoisomers and mobile-H tautomers share."""
+    with rdBase.BlockLogs():
+        key: str = Chem.MolToInchiKey(Chem.MolFromSmiles(structure.identity))
+    return key[:14] or structure.identity
+
+
+def assign_folds(measurements: Sequence[Measurement], count: int, salt: str = "") -> np.ndarray:
+    """A fold for each row. All rows of one skeleton, in any phase or source, fall in one fold."""
+    structures = {m.structure.identity: m.structure for m in measurements}
+    keys = {identity: skeleton(structure) for identity, structure in structures.items()}
+    shuffled = sorted(set(keys.values()), key=lambda key: (zlib.crc32((key + salt).encode()), key))
+    folds = {key: place % count for place, key in enumerate(shuffled)}
+    return np.array([folds[keys[m.structure.identity]] for m in measurements])
+
+
+def noise_traits(measurement: Measurement, source: str) -> dict[str, float]:
+    """What a row's scatter about the fit may depend on, each with the power of its factor."""
+    structure, phase = measurement.structure, measurement.phase
+    size = math.log(len(structure.elements) / 7)
+    traits = {"all": 1, f"source {source}": 1, f"{phase} source {source}": 1}
+    kinds = {"halogen" if e in HALOGENS else e for e in structure.elements if e != "C"}
+    conditions = {
+        "ring": len(structure.rings) > 0,
+        "polycyclic": len(structure.rings) > 1,
+        "charges": any(structure.charges),
+        "unsaturated": any(order > 1 for around in structure.bonds for order in around.values()),
+        "branched": any(len(around) > 2 for around in structure.bonds),
+    }
+    for kind in sorted(kinds) + [kind for kind, holds in conditions.items() if holds]:
+        traits |= {kind: 1, f"{kind} in {source}": 1}
+    return {**traits, "size": size, f"size in {phase} {source}": size}

@@ -1,0 +1,190 @@
+"""Terms for ring strain and aromaticity: size, contents, substituents, fusion and stereo."""
+
+from collections.abc import Iterator
+from itertools import combinations, product
+
+from groupadd.fitted.atoms import Atom, Ligand, Skeleton
+from groupadd.fitted.features import Feature, either_way, remembered
+from groupadd.rings import Ring, independent_rings, ring_bonds
+from groupadd.stereo import HYDROGEN, ring_faces
+from groupadd.structure import Structure
+
+_RINGS = "rings"
+_LARGE = 12  # from this size on, rings are alike
+
+
+def ring_features(structure: Structure, skeleton: Skeleton) -> list[Feature]:
+    atoms, ligands = skeleton
+    rings = structure.rings
+    features, sizes = [], []
+    for ring in rings:
+        members = tuple([atoms[a] for a in ring])
+        orders = "".join([ligands[a][b].order for a, b in ring_bonds(ring)])
+        outside = tuple([tuple([x for b, x in ligands[a].items() if b not in ring]) for a in ring])
+        sizes.append(f"{min(len(ring), _LARGE)}{'a' if orders in (':::::', '::::::') else ''}")
+        features.append(_ring(sizes[-1], members, orders, outside))
+    if len(rings) > 1:
+        sized = list(zip(rings, sizes, strict=True))
+        for one, other in combinations(sized, 2):
+            if shared := set(one[0]).intersection(other[0]):
+                features.append(_fusion(skeleton, one, other, shared))
+        features += _junctions(structure, atoms, sized)
+    if structure.centres or structure.double_bonds:
+        features += _stereo(structure, skeleton)
+    return features
+
+
+def _round(parts: list[str]) -> str:
+    """One name for a ring, wherever it starts and whichever way it runs."""
+    turns = [way[n:] + way[:n] for way in (parts, parts[::-1]) for n in range(len(parts))]
+    return ",".join(min(turns))
+
+
+def _strain_class(size: int) -> str:
+    return "small" if size < 5 else "common" if size < 8 else "medium" if size < _LARGE else "large"
+
+
+def _spoken(size: str) -> str:
+    number = size.removesuffix("a")
+    return (number if int(number) < _LARGE else "large") + (" (aromatic)" if size != number else "")
+
+
+@remembered
+def _ring(
+    size: str, atoms: tuple[Atom, ...], orders: str, outside: tuple[tuple[Ligand, ...], ...]
+) -> Feature:
+    bare = _bare_ring(size, atoms, orders)
+    terms = list(bare.terms)
+    for atom, ligands in zip(atoms, outside, strict=True):
+        for x in ligands:
+            terms.append(f"ring-ligand0 {size} {atom.shape}{x.bond}{x.atom.broad}")
+            terms.append(f"ring-ligand {size} {atom.kind}{x.bond}{x.atom.kind}")
+    if size.endswith("a"):
+        terms += _substitution_pattern(size, atoms, outside)
+    return Feature(bare.name, _RINGS, tuple(terms), bare.keys)
+
+
+@remembered
+def _bare_ring(size: str, atoms: tuple[Atom, ...], orders: str) -> Feature:
+    terms = [f"ring {size}"]
+    strain = "ar" if size.endswith("a") else _strain_class(len(atoms))
+    for n, a in enumerate(atoms):
+        before, b = atoms[n - 1], atoms[(n + 1) % len(atoms)]
+        terms += _ring_atom_terms(size, strain, before, orders[n - 1], a, orders[n], b)
+    if len(atoms) < _LARGE:
+        terms.append(f"ring-form {size} {_round([a.shape for a in atoms])}")
+        terms.append(f"ring-order0 {size} {_round([a.element for a in atoms])}")
+        terms.append(f"ring-order1 {size} {_round([a.broad for a in atoms])}")
+        terms.append(f"ring-order {size} {_round([a.kind for a in atoms])}")
+    others = ", ".join(sorted(a.element for a in atoms if a.element != "C"))
+    aromatic = "aromatic " * size.endswith("a")
+    name = f"{aromatic}{len(atoms)}-ring" + (f" with {others}" if others else "")
+    keys = tuple(term for term in terms if term.startswith(("ring-shape ", "ring-order0 ")))
+    return Feature(name, _RINGS, tuple(terms), keys)
+
+
+@remembered
+def _ring_atom_terms(
+    size: str, strain: str, before: Atom, back: str, a: Atom, order: str, b: Atom
+) -> tuple[str, ...]:
+    return (
+        f"ring-class {strain} {a.shape}",
+        f"ring-class {strain} {a.broad}",
+        f"ring-class {strain} " + either_way(a.broad, order, b.broad),
+        f"ring-shape {size} {a.shape}",
+        f"ring-atom0 {size} {a.broad}",
+        f"ring-atom {size} {a.kind}",
+        f"ring-atom2 {size} {a.label}",
+        f"ring-bond0 {size} " + either_way(a.shape, order, b.shape),
+        f"ring-bond {size} " + either_way(a.kind, order, b.kind),
+        f"ring-angle {size} " + either_way(before.broad, back, a.broad, order, b.broad),
+    )
+
+
+def _substitution_pattern(
+    size: str, atoms: tuple[Atom, ...], outside: tuple[tuple[Ligand, ...], ...]
+) -> Iterator[str]:
+    """Ortho, meta and para pairs, of two ligands or of a ligand and a ring heteroatom."""
+    kinds = [[x.atom.kind if x.ring == "-" else "fused" for x in ligands] for ligands in outside]
+    for m, n in combinations(range(len(atoms)), 2):
+        steps = min(n - m, len(atoms) - n + m)
+        for x, y in product(kinds[m], kinds[n]):
+            yield f"ring-pair {size} {steps} " + either_way(x, " ", y)
+        for carrier, member in (m, atoms[n]), (n, atoms[m]):
+            if member.kind not in ("Cb", "Cbf"):
+                yield from (f"ring-site {size} {steps} {x} {member.kind}" for x in kinds[carrier])
+
+
+def _fusion(
+    skeleton: Skeleton, one: tuple[Ring, str], other: tuple[Ring, str], shared: set[int]
+) -> Feature:
+    atoms, ligands = skeleton
+    how = {1: "spiro", 2: "fused"}.get(len(shared), "bridged")
+    joint = f"{len(shared)} " + either_way(one[1], "/", other[1])
+    terms = [f"fusion0 {how}", f"fusion {joint}"]
+    for head in sorted(shared):
+        if len(shared.intersection(ligands[head])) < 2:
+            terms.append(f"bridgehead0 {how} {min(len(one[0]), len(other[0]))} {atoms[head].shape}")
+            terms.append(f"bridgehead1 {how} {atoms[head].shape}")
+            terms.append(f"bridgehead {joint} {atoms[head].shape}")
+    forms = []
+    for (ring, size), (_, partner) in (one, other), (other, one):
+        terms.append(f"fusion1 {how} {size}")
+        terms += [
+            f"fusion-atom {len(shared)} {size}/{partner} {atoms[a].broad}"
+            for a in ring
+            if a not in shared and atoms[a].broad != "C" and atoms[a].shape != "ar"
+        ]
+        forms.append(f"{size} " + _round([atoms[a].broad + "*" * (a in shared) for a in ring]))
+    if max(len(one[0]), len(other[0])) < _LARGE:
+        terms.append(f"fusion-form {len(shared)} " + either_way(forms[0], " ", forms[1]))
+    first, second = sorted((_spoken(one[1]), _spoken(other[1])))
+    keys = tuple(term for term in terms if term.startswith("bridgehead "))
+    return Feature(f"{how} rings, {first} and {second}", _RINGS, tuple(terms), keys)
+
+
+def _junctions(
+    structure: Structure, atoms: list[Atom], rings: list[tuple[Ring, str]]
+) -> Iterator[Feature]:
+    """Atoms in three or more rings, and the rings that only close a cage."""
+    sizes: dict[int, list[str]] = {}
+    for ring, size in rings:
+        for a in ring:
+            sizes.setdefault(a, []).append(size)
+    for a, around in sizes.items():
+        if len(around) > 2:
+            joint = "/".join(sorted(around))
+            terms = (
+                f"junction0 {atoms[a].shape} {len(around)}",
+                f"junction {atoms[a].shape} {joint}",
+            )
+            yield Feature(f"atom shared by rings {joint}", _RINGS, terms, (terms[1],))
+    for _, size in rings[independent_rings(structure.bonds) :]:
+        yield Feature("cage closure", _RINGS, ("cage0 any", f"cage {size}"))
+
+
+def _stereo(structure: Structure, skeleton: Skeleton) -> Iterator[Feature]:
+    """Marked cis or trans pairs on a ring, and trans double bonds in one."""
+    for ring in structure.rings:
+        faces = {
+            a: pair for a, pair in ring_faces(structure.centres, ring).items() if HYDROGEN in pair
+        }
+        for a, b in combinations(faces, 2):
+            steps = abs(ring.index(a) - ring.index(b))
+            steps = min(steps, len(ring) - steps)
+            side = "cis" if faces[a].index(HYDROGEN) == faces[b].index(HYDROGEN) else "trans"
+            outer = [skeleton.ligands[c][max(faces[c])].ring != "-" for c in (a, b)]
+            partners = [len(r) for r in structure.rings if r != ring and a in r and b in r]
+            if not any(outer):
+                terms = f"ring-faces0 {side} {steps}", f"ring-faces {side} {len(ring)} {steps}"
+                yield Feature(f"1,{steps + 1}-{side} on a {len(ring)}-ring", _RINGS, terms)
+            elif steps == 1 and partners:
+                sizes = either_way(str(len(ring)), "/", str(partners[0]))
+                terms = f"fused-faces0 {side} {len(ring)}", f"fused-faces {side} {sizes}"
+                yield Feature(f"{side}-fused {len(ring)}-ring", _RINGS, terms, (terms[1],))
+        for bond in structure.double_bonds:
+            ends = [set(structure.bonds[a]) & set(ring) - {b} for a, b in (bond[1:3], bond[2:0:-1])]
+            inside = bond.a in ring and bond.b in ring
+            if inside and not bond.same_side(min(ends[0]), min(ends[1])):
+                term = f"ring-trans {min(len(ring), _LARGE)}"
+                yield Feature(f"trans double bond in a {len(ring)}-ring", _RINGS, (term,), (term,))
