@@ -38,14 +38,15 @@ def compute_species(structure: Any, options: Options, name: str | None = None) -
     references = _references(options)  # a bad one should not be found only after the long part
     calculation = _calculation(graph, method, name, rotors=options.rotors)
 
-    source, calibrated = method.name, method.name == gfn2.NAME
+    source, calibrated = str(method), method.name == gfn2.NAME
     if calibrated and calculation.scans:
         scans = {atoms: gfn2.TORSION_SCALE * scan for atoms, scan in calculation.scans.items()}
         calculation = replace(calculation, scans=scans)
         source += f", torsion potentials scaled by {gfn2.TORSION_SCALE:g}"
     molecule, doubts = molecule_of(graph, calculation)
     isomer = parse(graph.stereoisomer(calculation.positions))
-    doubts += _distortion(molecule, isomer)
+    all_scanned = len(molecule.rotors) == len(find_torsions(graph, calculation.positions))
+    doubts += _distortion(molecule, isomer) if all_scanned else ()
     molecule = _with_isomers(molecule, structure, isomer)
     species = replace(
         molecule,
@@ -56,12 +57,12 @@ def compute_species(structure: Any, options: Options, name: str | None = None) -
         name,
         source,
         smiles=structure.smiles,
-        energy=ElectronicEnergy(calculation.energy / HARTREE, 0.0, method.level, method.name),
+        energy=ElectronicEnergy(calculation.energy / HARTREE, 0.0, method.level, str(method)),
         low_modes=options.low_modes,
         frequency_scale=options.frequency_scale,
         zpe_scale=options.zpe_scale,
     )
-    if calibrated and len(molecule.rotors) == len(find_torsions(graph, calculation.positions)):
+    if calibrated and all_scanned:
         species = replace(species, uncertainty=gfn2.uncertainty(molecule, len(doubts)))
     if references:
         return _with_reaction_dHf(species, references)
@@ -86,11 +87,7 @@ def _distortion(molecule: Molecule, isomer: Structure) -> Iterator[str]:
     """A radical with a degenerate ground state, such as methoxy, shows it by losing symmetry."""
     if molecule.multiplicity == 2 and not isomer.refusal:
         found = molecule.symmetry_number * math.prod(rotor.symmetry for rotor in molecule.rotors)
-        if (
-            len(isomer.elements) > 1
-            and not molecule.rotors
-            and symmetry(isomer).number >= 3 * found
-        ):
+        if symmetry(isomer).number >= 3 * found:
             yield (
                 "the radical is less symmetric than its structure (the Jahn-Teller effect); each "
                 "distorted form is counted as a separate well, which overstates the entropy."

@@ -47,9 +47,14 @@ class Method:
         """The level of theory, in the spelling of `ElectronicEnergy`."""
         if self.name in _XTB.values():
             return str(Level.of(self.name))
+        if self._given is None:
+            return f"{self.name} with ASE's default settings"
         spin = _SPIN_KEYWORDS.values()
         kept = {k: v for k, v in self._settings.items() if k not in spin and v is not None}
-        return " ".join([self.name, *(f"{key}={kept[key]}" for key in sorted(kept)), "(ASE)"])
+        return " ".join([self.name, *(f"{key}={kept[key]}" for key in sorted(kept))])
+
+    def __str__(self) -> str:
+        return self.name if self.name in _XTB.values() else self.level
 
     def fingerprint(self) -> str:
         """Text that changes whenever the surface does.

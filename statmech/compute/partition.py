@@ -14,7 +14,7 @@ from statmech.compute.operations import flexible_operations
 from statmech.compute.record import Calculation
 from statmech.compute.torsions import BondTorsion, Pseudorotation, Torsion, find_torsions
 from statmech.flexible_symmetry import FlexibleSymmetry
-from statmech.framework import Framework
+from statmech.framework import Framework, reduced_moments
 from statmech.geometry import Geometry
 from statmech.hessian import normal_modes, projected_wavenumbers
 from statmech.hindered_rotor import HinderedRotor
@@ -66,7 +66,7 @@ def _with_rotors(molecule: Molecule, graph: Graph, calculation: Calculation) -> 
     torsions = [t for t in find_torsions(graph, geometry.positions) if t.atoms in calculation.scans]
     twists = _twists(framework, calculation.hessian, torsions)
     scans = [_scan(torsion, calculation.scans[torsion.atoms]) for torsion in torsions]
-    rotors, caveats = _rotors(geometry, torsions, scans, _moments(geometry, twists))
+    rotors, caveats = _rotors(geometry, torsions, scans, reduced_moments(geometry, twists))
     symmetry = FlexibleSymmetry(framework, [axis for torsion in torsions for axis in torsion.axes])
     return replace(
         molecule,
@@ -94,18 +94,6 @@ def _twists(framework: Framework, hessian: Array, torsions: Sequence[Torsion]) -
         amounts = slopes / np.maximum(wavenumbers, _SOFT / 2) ** 2
         twists.append(np.tensordot(amounts, modes, 1) / (amounts @ slopes))
     return np.array(twists)
-
-
-def _moments(geometry: Geometry, twists: Array) -> Array:
-    """Reduced moments whose product is the determinant of the rotors' kinetic energy matrix.
-
-    That is what enters the classical partition function (Kilpatrick and Pitzer, 1949). Each
-    rotor's own moment would count twice the motion that neighbouring bonds have in common.
-    """
-    kinetic = np.einsum("a,iax,jax->ij", geometry.masses, twists, twists)
-    own = np.diag(kinetic)
-    overlaps, vectors = np.linalg.eigh(kinetic / np.sqrt(np.outer(own, own)))
-    return np.asarray(own * np.exp(vectors**2 @ np.log(overlaps)))
 
 
 def _rotors(

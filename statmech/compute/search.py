@@ -42,7 +42,7 @@ def calculate(graph: Graph, surface: Surface, progress: Progress, *, rotors: boo
     if len(graph.symbols) == 1:
         x = np.zeros((1, 3))
         return Calculation(x, ELECTRONVOLT * surface(x)[0], np.zeros((3, 3)))
-    search = _Search(graph, surface, progress)
+    search = Search(graph, surface, progress)
     minimum = search.lowest_minimum()
     scans: Scans = {}
     if rotors:
@@ -53,7 +53,7 @@ def calculate(graph: Graph, surface: Surface, progress: Progress, *, rotors: boo
 
 
 @dataclass
-class _Search:
+class Search:
     graph: Graph
     surface: Surface
     progress: Progress
