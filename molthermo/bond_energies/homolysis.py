@@ -1,9 +1,10 @@
 """The fragments left by breaking each bond of a structure evenly."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rdkit import Chem
+from rdkit.Chem import rdqueries
 
 from groupadd.structure import identity
 
@@ -23,19 +24,20 @@ def homolyses(smiles: str) -> list[Homolysis]:
     mol = Chem.AddHs(Chem.MolFromSmiles(smiles))
     ranks = Chem.CanonicalRankAtoms(mol, breakTies=False)
     Chem.Kekulize(mol, clearAromaticFlags=True)
+    for atom in mol.GetAtoms():
+        atom.SetNoImplicit(True)  # so that a free valence is an electron, not a hydrogen
     alike: dict[frozenset[int], list[Chem.Bond]] = {}
     for bond in sorted(mol.GetBonds(), key=_ends):
         if not bond.IsInRing():
             alike.setdefault(frozenset(ranks[i] for i in _ends(bond)), []).append(bond)
     # Bonds that differ only in the drawn resonance form, as in a nitro group, are one kind.
-    kinds: dict[frozenset[str], list[Chem.Bond]] = {}
+    kinds: dict[frozenset[str], Homolysis] = {}
     for bonds in alike.values():
-        kind = frozenset(map(identity, _fragments(mol, bonds[0])))
-        kinds.setdefault(kind, []).extend(bonds)
-    return [
-        Homolysis(_label(bonds[0]), len(bonds), _fragments(mol, bonds[0]))
-        for bonds in kinds.values()
-    ]
+        fragments = _fragments(mol, bonds[0])
+        kind = frozenset(map(identity, fragments))
+        earlier = kinds.get(kind, Homolysis(_label(bonds[0]), 0, fragments))
+        kinds[kind] = replace(earlier, count=earlier.count + len(bonds))
+    return list(kinds.values())
 
 
 def _ends(bond: Chem.Bond) -> list[int]:
@@ -56,16 +58,13 @@ def _fragments(parent: Chem.Mol, bond: Chem.Bond) -> tuple[str, str]:
     mol = Chem.RWMol(parent)
     ends = [mol.GetAtomWithIdx(i) for i in _ends(bond)]
     mol.RemoveBond(*_ends(bond))
-    for atom in mol.GetAtoms():
-        atom.SetNoImplicit(True)
     for atom in ends:
         _forget_stereo(atom)
     _neutralise(*ends)
     _count_unpaired_electrons(mol)
-    for other in mol.GetBonds():
-        pair = (other.GetBeginAtom(), other.GetEndAtom())
-        if any(atom.GetFormalCharge() > 0 and atom.GetNumRadicalElectrons() for atom in pair):
-            _neutralise(*pair)
+    for cation in (atom for atom in ends if atom.GetFormalCharge() > 0):  # as in a nitro group
+        for neighbour in cation.GetNeighbors():
+            _neutralise(cation, neighbour)
     _count_unpaired_electrons(mol)
     _pair_electrons(mol)
     indices: list[tuple[int, ...]] = []
@@ -92,8 +91,12 @@ def _neutralise(first: Chem.Atom, second: Chem.Atom) -> None:
         second.SetFormalCharge(0)
 
 
+def _radical_centres(mol: Chem.RWMol) -> list[Chem.Atom]:
+    return list(mol.GetAtomsMatchingQuery(rdqueries.NumRadicalElectronsGreaterQueryAtom(0)))
+
+
 def _count_unpaired_electrons(mol: Chem.RWMol) -> None:
-    for atom in mol.GetAtoms():
+    for atom in _radical_centres(mol):
         atom.SetNumRadicalElectrons(0)
     mol.UpdatePropertyCache(strict=False)
     Chem.AssignRadicals(mol)
@@ -101,12 +104,19 @@ def _count_unpaired_electrons(mol: Chem.RWMol) -> None:
 
 def _pair_electrons(mol: Chem.RWMol) -> None:
     """Join radical centres that touch or are conjugated: ethyl less H is ethene, no biradical."""
-    for atom in mol.GetAtoms():
-        while atom.GetNumRadicalElectrons() and (path := next(_paths(atom, set()), None)):
+    for atom in _radical_centres(mol):
+        while _can_pair(atom) and (path := next(_paths(atom, set()), None)):
             for step, bond in enumerate(path):
                 bond.SetBondType(_BOND_TYPES[_order(bond) + (-1) ** step])
                 bond.SetStereo(Chem.BondStereo.STEREONONE)
             _count_unpaired_electrons(mol)
+
+
+def _can_pair(atom: Chem.Atom) -> bool:
+    """The electron of an aryl or ring vinyl centre lies in the ring's plane, out of reach."""
+    return bool(atom.GetNumRadicalElectrons()) and not (
+        atom.GetSymbol() == "C" and atom.GetDegree() == 2 and atom.IsInRing()
+    )
 
 
 def _paths(atom: Chem.Atom, seen: set[int]) -> Iterator[list[Chem.Bond]]:
@@ -116,7 +126,7 @@ def _paths(atom: Chem.Atom, seen: set[int]) -> Iterator[list[Chem.Bond]]:
         near = raised.GetOtherAtom(atom)
         if near.GetIdx() in seen or _order(raised) == 3:
             continue
-        if near.GetNumRadicalElectrons():
+        if _can_pair(near):
             yield [raised]
         for lowered in near.GetBonds():
             far = lowered.GetOtherAtom(near)

@@ -33,8 +33,10 @@ class Sources:
             self._known[key] = result
 
     def species(self, smiles: str) -> Species:
-        self.prepare([smiles])
-        found = self._known[identity(smiles)]
+        key = identity(smiles)
+        if key not in self._known:
+            self.prepare([smiles])
+        found = self._known[key]
         if isinstance(found, Failure):
             raise SpeciesError(f"{smiles}: {found.cause}")
         return found

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from groupadd.structure import identity
+from groupadd.structure import identity, parse
 from molthermo.bond_energies.dissociation import bond_enthalpies
 from molthermo.bond_energies.homolysis import homolyses
 from molthermo.bond_energies.radicals import radical_enthalpies
@@ -96,6 +96,10 @@ def test_fragments_and_how_many_bonds_give_them(smiles, expected):
 
 def test_conjugated_radical_centres_pair_up():
     assert identity("C=CC=C") in {identity(one.fragments[0]) for one in homolyses("[CH2]C=CC")}
+
+
+def test_an_aryl_centre_does_not_pair_into_a_strained_allene():
+    assert all(parse(one.fragments[0]).multiplicity == 3 for one in homolyses("[CH2]c1ccccc1"))
 
 
 def test_only_gases_have_bond_energies():
