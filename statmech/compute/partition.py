@@ -65,7 +65,7 @@ def _with_rotors(molecule: Molecule, graph: Graph, calculation: Calculation) -> 
     geometry = framework.geometry
     torsions = [t for t in find_torsions(graph, geometry.positions) if t.atoms in calculation.scans]
     twists = _twists(framework, calculation.hessian, torsions)
-    scans = [_scan(torsion, calculation.scans[torsion.atoms]) for torsion in torsions]
+    scans = [_scan(calculation.scans[torsion.atoms]) for torsion in torsions]
     rotors, caveats = _rotors(geometry, torsions, scans, reduced_moments(geometry, twists))
     symmetry = FlexibleSymmetry(framework, [axis for torsion in torsions for axis in torsion.axes])
     return replace(
@@ -79,9 +79,8 @@ def _with_rotors(molecule: Molecule, graph: Graph, calculation: Calculation) -> 
     )
 
 
-def _scan(torsion: Torsion, energies: Array) -> Scan:
-    angles = np.linspace(0, math.tau / torsion.period, len(energies), endpoint=False)
-    return Scan(angles, energies)
+def _scan(energies: Array) -> Scan:
+    return Scan(np.linspace(0, math.tau, len(energies), endpoint=False), energies)
 
 
 def _twists(framework: Framework, hessian: Array, torsions: Sequence[Torsion]) -> Array:

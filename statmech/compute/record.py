@@ -7,7 +7,7 @@ import numpy as np
 
 from thermocore.model import Array
 
-# By each torsion's atoms: J/mol above the conformer, at even steps through one period
+# By each torsion's atoms: J/mol above the conformer, at even steps through a whole turn
 Scans: TypeAlias = dict[tuple[int, ...], Array]
 
 

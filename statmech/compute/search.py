@@ -133,7 +133,7 @@ class Search:
             if isinstance(result, OptimisationFailed):
                 self.notes.append(f"{torsion.label} is left harmonic: in its scan {result}.")
                 continue
-            energies = ELECTRONVOLT * result.energies
+            energies = ELECTRONVOLT * np.tile(result.energies, torsion.period)
             records[torsion.atoms] = energies
             if result.lower is not None:
                 self.notes.append(
