@@ -1,5 +1,7 @@
 """Formation functions: a species less its elements in their reference states."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -36,11 +38,14 @@ def _where_defined(species: Species, T: Array, values: Array) -> Array:
 
 def _elements(composition: Composition, T: Array) -> Array:
     """H and S of the elements, stacked along a new first axis."""
-    shares = (n * _per_atom(element, T) for element, n in composition.items())
-    return sum(shares, np.zeros((2, *T.shape)))
+    grid = T.tobytes()
+    shares = (n * _per_atom(element, grid) for element, n in composition.items())
+    return sum(shares, np.zeros((2, T.size))).reshape(2, *T.shape)
 
 
-def _per_atom(element: str, T: Array) -> Array:
+@lru_cache(maxsize=32)  # a batch asks for the same few elements at the same temperatures
+def _per_atom(element: str, temperatures: bytes) -> Array:
+    T = np.frombuffer(temperatures)
     values = np.full((2, *T.shape), np.nan)
     if element not in REFERENCE_STATES:
         return values
