@@ -18,14 +18,18 @@ import tempfile
 from itertools import cycle, islice
 from pathlib import Path
 
-FILES, REPEATS = 20, 9
+FILES, REPEATS = 20, 11
 LOG_BYTES, MEMORY_LIMIT = 500e6, 300e6
 
 
 def run(command, folder):
     """CPU seconds and peak bytes of one process."""
+    # Both programs run from compiled bytecode, as they do once installed.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder)}
     with open(folder / "printed.txt", "w") as printed:
-        process = subprocess.Popen(command, cwd=folder, stdout=printed, stderr=printed)
+        process = subprocess.Popen(
+            command, cwd=folder, env=environment, stdout=printed, stderr=printed
+        )
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit((folder / "printed.txt").read_text()[-2000:])
@@ -73,7 +77,6 @@ def main():
         commands = {
             "molthermo": [*thermo, *names],
             "GoodVibes": [peer, "-m", "goodvibes", *names],
-            "GoodVibes --symm": [peer, "-m", "goodvibes", "--symm", *names],
         }
         rounds = [[run(each, folder)[0] for each in commands.values()] for _ in range(REPEATS)]
         medians = [statistics.median(times) for times in zip(*rounds, strict=True)]

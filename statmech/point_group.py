@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,8 @@ from thermocore.model import Array
 
 # How far an operation may leave an atom from its image. Optimisers leave soft torsions a degree
 # or two from the symmetric angle, which moves a hydrogen by about this much.
-TOLERANCE = 0.06  # angstrom
+_TOLERANCE = 0.06  # angstrom
+_LOOSE_TOLERANCE = 0.15  # angstrom; a symmetry missed by less is worth a remark
 
 
 @dataclass(frozen=True)
@@ -34,18 +36,18 @@ class _Operation:
     error: float  # angstrom
 
 
-def point_group(geometry: Geometry, tolerance: float = TOLERANCE) -> PointGroup:
+def point_group(geometry: Geometry, *, loose: bool = False) -> PointGroup:
     """Find every rotation and reflection that maps the atoms, by isotope, onto each other."""
+    tolerance = _LOOSE_TOLERANCE if loose else _TOLERANCE
     if len(geometry) == 1:
         return PointGroup("Kh", 1, chiral=False)
-    alike = _alike(geometry)
     if geometry.is_linear:
         along = geometry.centred @ geometry.principal_axes[1][0]
-        opposite = alike & (np.abs(along[:, None] + along) < tolerance)
+        opposite = _alike(geometry) & (np.abs(along[:, None] + along) < tolerance)
         if opposite.any(axis=1).all():
             return PointGroup("Dinfh", 2, chiral=False)
         return PointGroup("Cinfv", 1, chiral=False)
-    operations = _largest_group(_operations(geometry.centred, alike, tolerance))
+    operations = _largest_group(_operations(geometry), tolerance)
     rotations = [operation for operation in operations if operation.handedness == 1]
     improper = [operation for operation in operations if operation.handedness == -1]
     return PointGroup(_schoenflies(rotations, improper), len(rotations), chiral=not improper)
@@ -53,7 +55,7 @@ def point_group(geometry: Geometry, tolerance: float = TOLERANCE) -> PointGroup:
 
 def symmetry_operations(geometry: Geometry) -> list[tuple[tuple[int, ...], bool]]:
     """For a nonlinear geometry, where each operation sends the atoms and whether it reflects."""
-    operations = _largest_group(_operations(geometry.centred, _alike(geometry), TOLERANCE))
+    operations = _largest_group(_operations(geometry), _TOLERANCE)
     return [(operation.permutation, operation.handedness == -1) for operation in operations]
 
 
@@ -62,22 +64,23 @@ def _alike(geometry: Geometry) -> NDArray[np.bool_]:
     return np.asarray((symbols[:, None] == symbols) & (np.abs(masses[:, None] - masses) < 0.02))
 
 
-def _operations(xyz: Array, alike: NDArray[np.bool_], tolerance: float) -> list[_Operation]:
+@lru_cache(maxsize=4)
+def _operations(geometry: Geometry) -> list[_Operation]:
+    """Every operation that comes near to being a symmetry, the best first."""
+    xyz, alike = geometry.centred, _alike(geometry)
     found = {}
-    for guess, handedness in _guesses(xyz, alike, tolerance):
+    for guess, handedness in _guesses(xyz, alike, _LOOSE_TOLERANCE):
         # Nearest like atom: |a - b|^2 = |a|^2 - 2 a.b + |b|^2, and |a| does not decide.
         gaps = (xyz**2).sum(axis=1) - 2 * xyz @ guess.T @ xyz.T
         images = np.where(alike, gaps, np.inf).argmin(axis=1)
         permutation = tuple(images.tolist())
-        if len(set(permutation)) < len(xyz):
+        if len(set(permutation)) < len(xyz) or (permutation, handedness) in found:
             continue
         matrix = _best_fit(xyz, xyz[images], handedness)
         error = float(np.linalg.norm(xyz @ matrix.T - xyz[images], axis=1).max())
-        if error < tolerance:
-            found[permutation, handedness] = _Operation(
-                permutation, handedness, float(np.trace(matrix)), error
-            )
-    return list(found.values())
+        trace = float(np.trace(matrix))
+        found[permutation, handedness] = _Operation(permutation, handedness, trace, error)
+    return sorted(found.values(), key=lambda operation: operation.error)
 
 
 def _guesses(xyz: Array, alike: NDArray[np.bool_], tolerance: float) -> Iterator[tuple[Array, int]]:
@@ -103,10 +106,10 @@ def _best_fit(points: Array, images: Array, handedness: int) -> Array:
     return np.asarray(left @ right)
 
 
-def _largest_group(operations: list[_Operation]) -> list[_Operation]:
+def _largest_group(candidates: list[_Operation], tolerance: float) -> list[_Operation]:
     """Noise can pass some operations of a group and fail others. Those it passed imply the rest,
     but that could build up a symmetry that is far off, so drop the worst until a group is left."""
-    operations = sorted(operations, key=lambda operation: operation.error)
+    operations = [operation for operation in candidates if operation.error < tolerance]
     while not _is_closed(operations):
         operations.pop()
     return operations

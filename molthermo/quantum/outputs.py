@@ -7,7 +7,7 @@ from pathlib import Path
 from molthermo.options import Options
 from statmech.molecule import Molecule
 from statmech.perception import perceive_smiles
-from statmech.point_group import TOLERANCE, point_group
+from statmech.point_group import point_group
 from statmech.readers.formats import read_output
 from statmech.readers.record import FrequencyJob
 from thermocore.constants import HARTREE
@@ -102,7 +102,7 @@ def _symmetry_notes(job: FrequencyJob, molecule: Molecule) -> list[str]:
             f"{job.program} printed symmetry number {printed}, but the geometry and masses are "
             f"{found.name}, so {used} is used."
         )
-    near = point_group(job.geometry, 2.5 * TOLERANCE)
+    near = point_group(job.geometry, loose=True)
     if (near.symmetry_number, near.chiral) != (used, found.chiral):
         notes.append(
             f"the geometry is {found.name} but close to {near.name}; if that is meant, give "

@@ -31,10 +31,14 @@ def on(pattern: str) -> Callable[[_Handler], _Handler]:
 
 
 @cache
-def _triggers(reader: type) -> tuple[re.Pattern[str], list[tuple[re.Pattern[str], Any]]]:
+def _triggers(reader: type) -> tuple[re.Pattern[str], dict[int, tuple[int, Any]]]:
+    """One expression for all of a reader's lines. Each alternative ends in an empty group, whose
+    number leads to the method and to the first of the method's own groups."""
     methods = [m for name in dir(reader) if hasattr(m := getattr(reader, name), "pattern")]
-    anywhere = re.compile("\n *+(?:" + "|".join(method.pattern for method in methods) + ")")
-    return anywhere, [(re.compile(method.pattern), method) for method in methods]
+    branches = (f"(?:{method.pattern})(?P<{method.__name__}>)" for method in methods)
+    anywhere = re.compile(f"\n *+(?:{'|'.join(branches)})")
+    ends = [anywhere.groupindex[method.__name__] for method in methods]
+    return anywhere, dict(zip(ends, zip([0, *ends], methods, strict=False), strict=True))
 
 
 class Reader:
@@ -57,11 +61,9 @@ class Reader:
         anywhere, handlers = _triggers(type(self))
         try:
             while (line := self.lines.seek(anywhere)) is not None:
-                line = line.lstrip(" ")
-                for pattern, method in handlers:
-                    if match := pattern.match(line):
-                        method(self, *match.groups())
-                        break
+                if (match := anywhere.match(f"\n{line}")) and (end := match.lastindex):
+                    first, method = handlers[end]
+                    method(self, *match.groups()[first : end - 1])
         except CutOff:
             self.ended = False
 
