@@ -22,16 +22,14 @@ _USUAL_KINK = 1000.0  # K; where published polynomials meet, and so are hardest 
 # Weaker directions need huge cancelling coefficients, which Chemkin's nine digits cannot hold.
 _WEAKEST_DIRECTION = 1e-6
 _ROUNDING_NOISE = 1e-10  # of Cp
-_GOOD_ENOUGH = 0.003  # largest relative error below which least squares is left as it is
-_LAWSON_STEPS = 12
+_RIDGE = 1e-15  # one species whose Cp spans many decades must not make its batch singular
+_GOOD_ENOUGH = 0.004  # a largest relative error that is not worth reducing
+_LAWSON_STEPS = 6
 
 
 def apply(matrix: Array, rows: Array) -> Array:
-    """`rows @ matrix.T` without BLAS, whose rounding depends on the number of rows."""
-    result = rows[:, :1] * matrix[:, 0]
-    for column in range(1, matrix.shape[1]):
-        result += rows[:, column : column + 1] * matrix[:, column]
-    return result
+    """`rows @ matrix.T`, row by row: one large product would round by the number of rows."""
+    return (np.ascontiguousarray(rows)[:, None, :] @ matrix.T)[:, 0]
 
 
 @lru_cache(maxsize=1024)
@@ -79,21 +77,23 @@ class SmoothPolynomials:
 
     def least_squares(self, cp: Array) -> Array:
         """The amount of each shape that minimises the squared relative error of Cp."""
-        return self._solve(cp, cp**-2)
+        return self._solve(cp, 1 / cp**2)
 
     def near_minimax(self, cp: Array) -> Array:
         """Least squares, then Lawson's reweighting towards the least largest error where needed."""
         best = self.least_squares(cp)
         errors = self.relative_errors(best, cp)
-        poor = np.flatnonzero(errors.max(axis=1) > _GOOD_ENOUGH)
-        cp, errors = cp[poor], errors[poor]
-        least, weights = errors.max(axis=1), cp**-2
-        for _ in range(_LAWSON_STEPS if poor.size else 0):
-            weights = weights * (errors / errors.max(axis=1, keepdims=True) + 0.2)
-            amounts = self._solve(cp, weights)
-            errors = self.relative_errors(amounts, cp)
-            better = errors.max(axis=1) < least
-            best[poor[better]], least[better] = amounts[better], errors.max(axis=1)[better]
+        least, weights, rows = errors.max(axis=1), 1 / cp**2, np.arange(len(cp))
+        for _ in range(_LAWSON_STEPS):
+            poor = least[rows] > _GOOD_ENOUGH
+            if not poor.any():
+                break
+            rows, errors = rows[poor], errors[poor]
+            weights = weights[poor] * (errors / errors.max(axis=1, keepdims=True) + 0.1)
+            amounts = self._solve(cp[rows], weights)
+            errors = self.relative_errors(amounts, cp[rows])
+            better = errors.max(axis=1) < least[rows]
+            best[rows[better]], least[rows[better]] = amounts[better], errors[better].max(axis=1)
         return best
 
     def relative_errors(self, amounts: Array, cp: Array) -> Array:
@@ -120,9 +120,12 @@ class SmoothPolynomials:
         rows[:, -2:] = (h_and_s - apply(basis, rows)) / np.diag(basis[:, -2:])
 
     def _solve(self, cp: Array, weights: Array) -> Array:
-        # Stacked products and solves run species by species, each with the same small shapes.
-        weighted = self.shapes.T * weights[:, None, :]
-        return np.linalg.solve(weighted @ self.shapes, weighted @ cp[:, :, None])[:, :, 0]
+        """The weighted normal equations of every species, in one stacked solve."""
+        count = self.shapes.shape[1]
+        products = (self.shapes[:, :, None] * self.shapes[:, None, :]).reshape(len(self.T), -1)
+        normal = apply(products.T, weights).reshape(-1, count, count)
+        normal += _RIDGE * normal[:, :1, :1] * np.eye(count)
+        return np.linalg.solve(normal, apply(self.shapes.T, weights * cp)[:, :, None])[:, :, 0]
 
 
 @lru_cache(maxsize=256)

@@ -98,7 +98,7 @@ class CanteraFile:
         self, record: Record, polynomial: PiecewisePolynomial, pressure: float | None, note: str
     ) -> list[Edit]:
         block = f"    model: {CANTERA_NAMES[type(polynomial)]}\n"
-        block += yaml_text.polynomial_text(polynomial, polynomial.coefficients.tolist())
+        block += yaml_text.polynomial_text(polynomial)
         if pressure is not None:
             block += f"    reference-pressure: {pressure:.12g} Pa\n"
         block += f"    repaired: {yaml_text.quoted(note)}\n"

@@ -7,7 +7,7 @@ from thermocore.species import Phase
 
 # Fortran allows blanks around the E, and the next number may follow at once.
 _EXPONENT = r"(?: {0,3}[ED](?:[-+ ]?\d{1,3}(?![\d.])|[-+ ]\d\d))"
-_NUMBER = rf"[-+]?(?:\d{{1,30}}\.\d*+|\.\d++){_EXPONENT}?|[-+]?\d{_EXPONENT}|0(?=\s)"
+_NUMBER = rf"[-+]?(?:\d{{1,30}}\.\d*+|\.\d++){_EXPONENT}?|0(?=\s)"
 _NEXT_NUMBER = re.compile(rf"\s*({_NUMBER})", re.IGNORECASE | re.ASCII)
 _WITH_EXPONENT = re.compile(rf"\s*[-+]?\d*\.\d*{_EXPONENT}", re.IGNORECASE | re.ASCII)
 _LINE_NUMBER = re.compile(r"\s*(?:N/A|\*+)?\s*(?:(\d)(?:[^\d.].*)?)?", re.IGNORECASE)
@@ -69,11 +69,13 @@ def nasa7_heading(line: str) -> Heading:
     found = _PHASE_AND_RANGE.match(line, 44) or _PHASE_AND_RANGE.search(line, 30, 75)
     column = found.start() if found else 44  # a long name or a lost blank moves all the rest
     phase = _PHASES.get(line[column : column + 1].upper())
-    if phase is None or not line[: column - 20].strip():
+    in_place = _ELEMENT.fullmatch(line[24:29])
+    start = 24 if in_place and in_place[2] and line[24].isalpha() else column - 20
+    if phase is None or not line[:start].strip():
         raise ValueError("expected a name, a formula in columns 25-44 and G, L or S in column 45")
-    name, _, note = line[: column - 20].strip().partition(" ")
+    name, _, note = line[:start].strip().partition(" ")
     rest = line[column + 1 :]
-    composition = element_fields(line[column - 20 : column], 5)
+    composition = element_fields(line[start:column], 5)
     if (fifth := _ELEMENT.fullmatch(rest[28:33])) and fifth[2] and rest[28].isalpha():
         _add(composition, fifth[1], fifth[2])
     if beyond := _elements_beyond_column_80(rest[35:]):
@@ -91,17 +93,15 @@ def _elements_beyond_column_80(text: str) -> dict[str, float]:
 def _temperatures(text: str) -> tuple[float | None, float | None, float | None]:
     """Low, middle and high, from column 46 on."""
     fields = [text[:10], text[10:20]]
+    all_given = len(re.findall(r"\d\.", text[:45])) >= 3
+    blank = [not all_given and not field.strip() for field in fields]
     # Full fields run together, and blank ones would shift the rest.
-    if re.search(r"\.\d*\.", text[:30]) or not all(map(str.strip, fields)):
-        text = (
-            " ".join(field if field.strip() else "0".rjust(10) for field in fields)
-            + " "
-            + text[20:]
-        )
+    if re.search(r"\.\d*\.", text[:30]) or any(blank):
+        text = " ".join([*(f if f.strip() else "0".rjust(10) for f in fields), text[20:]])
     match = _TEMPERATURES.match(text)
-    if not match or re.match(r"\s*[-,.]", text[match.end() :]):
+    if not match or re.match(r"\s*[-,.]|\s+(0|\d{4})\.", text[match.end() :]):
         raise ValueError("expected the low, high and middle temperatures from column 46 on")
-    low, high = (float(match[i + 1]) if fields[i].strip() else None for i in range(2))
+    low, high = (None if blank[i] else float(match[i + 1]) for i in range(2))
     # NASA's and Burcat's tables have the molar mass where Chemkin has the middle temperature.
     decimals = len((match["mid"] or "").partition(".")[2])
     molar_mass = match["grade"] or (decimals >= 4 and match.end() >= 32)

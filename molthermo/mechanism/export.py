@@ -95,12 +95,7 @@ def _entry(species: Species, fit: Fit, settings: ExportSettings) -> Entry:
                     "a Chemkin (.dat) file."
                 )
             notes += ("condensed, so written outside the gas phase",)
-        rows, shift = (
-            polynomial.coefficients.tolist(),
-            entropy_shift(type(polynomial), ONE_BAR, pressure),
-        )
-        for row in rows:
-            row[-1] += shift
-        text = yaml_text.entry_text(species, fit, rows, settings.pressure)
+        shift = entropy_shift(type(polynomial), ONE_BAR, pressure)
+        text = yaml_text.entry_text(species, fit, settings.pressure, shift)
     nasa9 = isinstance(polynomial, Nasa9)
     return Entry(species.name, species.composition, species.phase, text, comments, nasa9, notes)

@@ -35,6 +35,9 @@ class Target:
                     f"{path}: its phase takes species from '{section}', which is not in this "
                     "file. Give the file that defines them."
                 )
+        lists = [self._phase["elements"], *(file.root[section] for section, _ in self._listings)]
+        if any(node.text is not None or node.pairs for node in lists):
+            raise InputError(f"{path}: its phase's elements and its species must be lists.")
         sections = [listing.section for listing in self._listings]
         self._nodes = {
             str(node["name"].text): (section, node)

@@ -24,20 +24,25 @@ _LIGHT = {"H", "C", "N", "O", "He", "Ne", "Ar"}
 _TRANSLATION = 0.98 * 2.5 * R
 
 
-@lru_cache(maxsize=512)
-def grid(form: Form, bounds: Bounds) -> tuple[Array, Array]:
-    """Temperatures all through the ranges and on both sides of each bound, and the basis there."""
+def temperatures(bounds: Bounds) -> Array:
+    """Points all through the ranges, and on both sides of each inner bound."""
     edges = np.outer(bounds[1:-1], [1 - 1e-9, 1 + 1e-9]).ravel()
-    T = np.sort([*np.geomspace(max(bounds[0], 1.0), max(bounds[-1], 1.0), 120), *edges])
-    return T, stacked_basis(form, bounds, T).reshape(3, len(T), -1)
+    return np.sort([*np.geomspace(max(bounds[0], 1.0), max(bounds[-1], 1.0), 120), *edges])
+
+
+@lru_cache(maxsize=512)  # a mechanism's entries share a few sets of bounds
+def _cp_basis(form: Form, bounds: Bounds) -> tuple[Array, Array]:
+    T = temperatures(bounds)
+    return T, stacked_basis(form, bounds, T)[0].reshape(len(T), -1)
 
 
 def cp_faults(
     polynomial: PiecewisePolynomial, composition: Composition, phase: Phase, *, strict: bool = False
 ) -> list[tuple[str, str]]:
     """The kind and detail of each fault. `strict` leaves no room for electronic levels."""
-    T, basis = grid(type(polynomial), polynomial.bounds)
-    cp = basis[0] @ polynomial.coefficients.ravel()
+    form: Form = type(polynomial)
+    T, basis = _cp_basis(form, polynomial.bounds)
+    cp = basis @ polynomial.coefficients.ravel()
     lowest = int(cp.argmin())
     reached = f"Cp is {cp[lowest]:.4g} J/mol/K at {T[lowest]:.0f} K"
     if cp[lowest] < -_NEGLIGIBLE:

@@ -16,9 +16,6 @@ from thermocore.model import RoomTemperatureValues, ThermoModel
 from thermocore.species import Provenance, Quantity, Species
 from thermocore.species_fit import restated
 
-_CANTERA_KEY = re.compile(
-    r"""^ *-? *["']?(composition|phases)["']? *:|[{,] *"?composition"? *:""", re.M
-)
 _CHEMKIN_KEYWORD = re.compile(
     r"^[ \t]*(ELEM(ENTS)?|REACTIONS)([ \t]+[A-Z/ \t]*)?(!|$)", re.M | re.I
 )
@@ -36,8 +33,12 @@ def recognises(path: PathLike) -> bool:
 
 
 def _is_cantera(text: str) -> bool:
-    # Chemkin's comments may say anything.
-    return bool(_CANTERA_KEY.search(re.sub(r"(?m)^[ \t]*!.*", "", text)))
+    keys = re.sub(r"!.*", "", text)  # Chemkin's comments may say anything
+
+    def has(key: str) -> bool:
+        return bool(re.search(rf"""{key}["']? ?:""", keys))
+
+    return (has("composition") and has("model")) or (has("phases") and has("thermo"))
 
 
 def _is_chemkin(text: str) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 from molthermo.files.text import PathLike
 from molthermo.mechanism.audit import Finding, entry_faults, is_sound, swapped, usual_pressure
 from molthermo.mechanism.cantera_file import CanteraFile
-from molthermo.mechanism.physical_limits import cp_faults, grid
+from molthermo.mechanism.physical_limits import cp_faults, temperatures
 from molthermo.mechanism.reading import parse_thermo_file
 from molthermo.mechanism.records import Edit, Record, ThermoFile
 from thermocore.composition import nuclei
@@ -185,7 +185,7 @@ def _levels_off_naturally(part: PiecewisePolynomial, record: Record) -> bool:
 
 
 def _moves(old: PiecewisePolynomial, new: PiecewisePolynomial) -> list[float]:
-    T = grid(type(new), new.bounds)[0]
+    T = temperatures(new.bounds)
     T = T[(old.t_min <= T) & (old.t_max >= T)]
     changes = new.cp(T) - old.cp(T), new.h(T) - old.h(T), new.s(T) - old.s(T)
     return [float(np.abs(change).max(initial=0.0)) for change in changes]

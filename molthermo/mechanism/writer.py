@@ -5,7 +5,6 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from hashlib import blake2b
 from typing import IO
 
 from molthermo.files.atomic import atomic_write
@@ -114,10 +113,7 @@ class Notes:
         """The entries without exact repeats. Their notes are kept for the report."""
         seen = set()
         for entry in entries:
-            key = (
-                entry.name,
-                blake2b((entry.comments + entry.text).encode(), digest_size=16).digest(),
-            )
+            key = entry.name, hash((entry.comments, entry.text))
             if key in seen:
                 self.names["listed more than once, written once"].append(entry.name)
                 continue

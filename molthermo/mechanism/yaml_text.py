@@ -1,11 +1,12 @@
 """The text of a Cantera YAML file. It is formatted directly: an emitter is 100 times slower."""
 
 import re
-from collections.abc import Iterable, Sequence
-from functools import cache
+from collections.abc import Iterable
+from functools import lru_cache
 
-from thermocore.composition import ELEMENTS, Composition, hill_order
+from thermocore.composition import ELEMENTS, hill_order
 from thermocore.fitting import Fit
+from thermocore.least_squares import Bounds
 from thermocore.polynomials import PiecewisePolynomial
 from thermocore.species import Species
 from thermocore.species_fit import CANTERA_NAMES
@@ -24,6 +25,8 @@ generator: molthermo
 
 def quoted(text: str) -> str:
     """Any text as a one-line YAML string."""
+    if text.isprintable() and '"' not in text and "\\" not in text:
+        return f'"{text}"'
     return f'"{_NEEDS_ESCAPE.sub(_escape, text)}"'
 
 
@@ -37,33 +40,38 @@ def symbol(element: str) -> str:
     return element if element in _PLAIN_SYMBOLS else quoted(element)
 
 
-def composition_text(composition: Composition) -> str:
+@lru_cache(maxsize=4096)
+def _composition_text(items: tuple[tuple[str, float], ...]) -> str:
+    composition = dict(items)
     counts = [f"{symbol(e)}: {composition[e]:.12g}" for e in hill_order(composition)]
     return "{" + ", ".join(counts) + "}"
 
 
-@cache
-def _row_template(count: int) -> str:
+@lru_cache(maxsize=256)
+def _template(bounds: Bounds, count: int) -> str:
     # A point and a signed exponent make a number to YAML 1.1 and 1.2 alike.
-    return "    - [" + ", ".join(["%.12e"] * 4) + ",\n      " + ", ".join(["%.12e"] * (count - 4))
+    row = ",\n      ".join(", ".join(["%.12e"] * length) for length in (4, count - 4))
+    data = f"    - [{row}]\n" * (len(bounds) - 1)
+    return f"    temperature-ranges: {list(map(float, bounds))}\n    data:\n{data}"
 
 
-def polynomial_text(polynomial: PiecewisePolynomial, rows: Sequence[Sequence[float]]) -> str:
-    """The keys of a `thermo` block that hold numbers, with `rows` as the coefficients."""
-    template = _row_template(len(rows[0])) + "]\n"
-    data = "".join([template % tuple(row) for row in rows])
-    return f"    temperature-ranges: {list(map(float, polynomial.bounds))}\n    data:\n{data}"
+def polynomial_text(polynomial: PiecewisePolynomial, entropy_shift: float = 0.0) -> str:
+    """The ranges and data of a `thermo` block, with a shift added to each entropy constant."""
+    count, values = polynomial.coefficients.shape[1], polynomial.coefficients.ravel().tolist()
+    for last in range(count - 1, len(values), count):
+        values[last] += entropy_shift
+    return _template(polynomial.bounds, count) % tuple(values)
 
 
-def entry_text(species: Species, fit: Fit, rows: list[list[float]], pressure: float) -> str:
+def entry_text(species: Species, fit: Fit, pressure: float, entropy_shift: float) -> str:
     """All of a species' entry but its first line, the name."""
     provenance = species.provenance
     text = (
-        f"  composition: {composition_text(species.composition)}\n"
+        f"  composition: {_composition_text(tuple(species.composition.items()))}\n"
         "  thermo:\n"
         f"    model: {CANTERA_NAMES[type(fit.polynomial)]}\n"
         f"    reference-pressure: {pressure:.12g} Pa\n"
-        f"{polynomial_text(fit.polynomial, rows)}"
+        f"{polynomial_text(fit.polynomial, entropy_shift)}"
     )
     if species.smiles:
         text += f"    smiles: {quoted(species.smiles)}\n"

@@ -1,0 +1,152 @@
+import json
+from dataclasses import replace
+
+import cantera as ct
+import pytest
+import yaml
+
+from molthermo.library.lookup import find
+from molthermo.mechanism.export import ExportSettings, render
+from molthermo.mechanism.into import Target
+from molthermo.mechanism.writer import write
+from thermocore.errors import InputError, MolthermoWarning, SpeciesError
+
+THERMO = "{model: constant-cp, cp0: 29 J/mol/K}"
+
+
+@pytest.fixture
+def into(tmp_path):
+    def insert(mechanism, *species):
+        if isinstance(mechanism, str):
+            (tmp_path / "in.yaml").write_bytes(mechanism.encode())
+            mechanism = tmp_path / "in.yaml"
+        target = Target(mechanism)
+        found = [find(one) if isinstance(one, str) else one for one in species]
+        target.write(render(found, ExportSettings(pressure=target.pressure)), tmp_path / "out.yaml")
+        return tmp_path / "out.yaml"
+
+    return insert
+
+
+def ignition_delay(gas):
+    gas.TPX = 1400, ct.one_atm, "C2H6:1, O2:3.5, N2:13.2"
+    network = ct.ReactorNet([reactor := ct.IdealGasReactor(gas, clone=False)])
+    while reactor.T < 2000 and network.time < 1:
+        network.step()
+    return network.time
+
+
+def test_gri30_with_an_estimated_species_still_ignites(cli, gri30, tmp_path, load_quietly):
+    (tmp_path / "new.csv").write_text("name,smiles\nC2H6,CC\nC2H5,C[CH2]\n")
+    run = cli(
+        "build", tmp_path / "new.csv", "--method=groups", "--into", gri30, "-o", tmp_path / "m.yaml"
+    )
+    assert run.code == 0
+    old, new = load_quietly(gri30), load_quietly(tmp_path / "m.yaml")
+    assert new.species("C2H6").thermo.h(500) != old.species("C2H6").thermo.h(500)
+    assert ignition_delay(new) == pytest.approx(ignition_delay(old), rel=0.5)
+
+
+def test_only_the_replaced_thermo_block_changes(into, gri30, load_quietly):
+    text = gri30.read_text().replace(
+        "- name: CH4\n", "# Ångström, à la carte\n- name: CH4  # fuel\n"
+    )
+    output = into(text, "CH4")
+    start = text.index("  thermo:", text.index("- name: CH4"))
+    end = text.index("\n  transport:", start)
+    new = output.read_text(encoding="utf-8")
+    assert new.startswith(text[:start])
+    assert new.endswith(text[end:])
+    gas = load_quietly(output)
+    assert (gas.n_species, gas.n_reactions, gas.transport_model) == (53, 325, "mixture-averaged")
+    assert gas.species("CH4").transport.diameter == pytest.approx(3.746e-10)
+    assert gas.species("CH4").thermo.h(298.15) / 1e3 == pytest.approx(find("CH4").dHf298)
+
+
+def test_new_species_and_elements_join_the_phase(into, gri30, load_quietly):
+    with pytest.warns(MolthermoWarning, match="HCl: no transport data"):
+        gas = load_quietly(into(gri30, "HCl", "Ar"))
+    assert gas.species_names == [*load_quietly(gri30).species_names, "HCl"]
+    assert gas.element_names[-1] == "Cl"
+    assert gas.species("AR").input_data["thermo"]["smiles"] == "[Ar]"
+    assert gas.n_reactions == 325
+
+
+def test_the_mechanisms_reference_pressure_is_matched(into, tmp_path, load_quietly):
+    write(find("N2"), tmp_path / "bar.yaml", pressure=1e5)
+    gas = load_quietly(into(tmp_path / "bar.yaml", "Ar"))
+    assert gas.reference_pressure == 1e5
+    assert gas.species("Ar").thermo.s(298.15) / 1e3 == pytest.approx(154.846, abs=0.002)
+
+
+LAYOUTS = {
+    "indented block lists, CRLF": f"""\
+phases:
+  - name: gas
+    thermo: ideal-gas
+    elements:
+      - N  # nitrogen
+    species:
+      - N2
+species:
+  -
+    name: N2
+    thermo: {THERMO}
+    composition: {{N: 2}}
+    note: |
+      two
+      lines
+
+# the end
+""".replace("\n", "\r\n"),
+    "all species, no elements, no last line break": f"""\
+phases: [{{name: gas, thermo: ideal-gas}}]
+species:
+- {{name: N2, composition: {{N: 2}}, thermo: {THERMO}}}""",
+    "named sections": f"""\
+phases:
+- name: gas
+  thermo: ideal-gas
+  elements: [{{default: [N]}}]
+  species: [{{air: [N2,]}}]
+air:
+- {{name: N2, composition: {{N: 2}}, thermo: {THERMO}}}
+- {{name: Ar, composition: {{Ar: 1}}, thermo: {THERMO}}}
+""",
+}
+LAYOUTS["JSON"] = json.dumps(yaml.safe_load(LAYOUTS["named sections"]), indent=1)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_any_layout_of_yaml(layout, into, load_quietly):
+    output = into(LAYOUTS[layout], "N2", "Ar", "H2O")
+    gas = load_quietly(output)
+    assert gas.species_names == ["N2", "Ar", "H2O"]
+    for name in gas.species_names:
+        assert gas.species(name).thermo.cp(1500) / 1e3 == pytest.approx(find(name).cp(1500), 0.005)
+    data = output.read_bytes()
+    assert data.count(b"\r\n") == (data.count(b"\n") if "CRLF" in layout else 0)
+
+
+def test_misfits_are_refused_together_and_nothing_is_written(into, gri30, tmp_path):
+    wrong = replace(find("CH4"), name="CH3OH")
+    second = replace(find("H2O"), smiles="[OH2]")
+    with pytest.raises(SpeciesError, match=r"CH3OH: is CH4, but .* is CH4O.*\nH2O: two different"):
+        into(gri30, wrong, "H2O", second)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("{air: [N2,]}", "{gri30.yaml/species: all}", "not in this file"),
+        ("ideal-gas", "Redlich-Kwong", "no ideal-gas phase"),
+        ("thermo: {", "thermo: &shared {", "anchor"),
+    ],
+)
+def test_mechanisms_that_cannot_take_a_species(old, new, cause, into):
+    text = LAYOUTS["named sections"].replace(old, new, 1)
+    if "&" in new:
+        text = text.replace(f"thermo: {THERMO}", "thermo: *shared")
+    with pytest.raises(InputError, match=cause):
+        into(text, "N2")
