@@ -7,6 +7,7 @@ import numpy as np
 
 from statmech.ideal_gas import IdealGas
 from statmech.mode import ROOM, Thermal
+from statmech.point_group import point_group
 from thermocore.constants import HARTREE, R
 from thermocore.errors import SpeciesError
 from thermocore.model import Array
@@ -74,6 +75,12 @@ def ensemble(name: str, conformers: Sequence[Species]) -> Species:
         )
     if len(structures := {each.smiles for each in kept if each.smiles}) > 1:
         caveats.append(f"the conformers are different isomers: {', '.join(sorted(structures))}.")
+    rotors = [rotor for each in kept for rotor in _model(each).rotors]
+    if len(kept) > 1 and (roaming := [r for r in rotors if r.potential.wells > r.symmetry]):
+        caveats.append(
+            f"{roaming[0].name} passes through other conformers; any of those that is also listed "
+            "is counted twice."
+        )
     mixture = Conformers(tuple(each.name for each in kept), tuple(map(_model, kept)), energies)
     model = IdealGas((mixture,), geometry=_model(lowest).geometry, rotors=_model(lowest).rotors)
     source = f"mixture of {len(kept)} conformers, the lowest from {lowest.provenance.source}"
@@ -133,5 +140,7 @@ def _same(one: Species, other: Species) -> bool:
     first, second = _model(one).geometry, _model(other).geometry
     if not (first and second) or abs(_ground_level(one) - _ground_level(other)) > _SAME_ENERGY:
         return False
+    if one.optical_isomers == 1 and not _model(one).rotors and point_group(first).chiral:
+        return False  # the mirror images are listed, and counted, one by one
     moments = first.principal_axes[0], second.principal_axes[0]
     return bool(np.allclose(*moments, rtol=_SAME_MOMENT, atol=1e-3))

@@ -115,7 +115,8 @@ class FlexibleSymmetry:
 
 
 def _coordinates(framework: Framework, turning: Sequence[Axis]) -> Iterator[_Coordinate]:
-    angle, volume, dihedral = map(cache, (framework.angle, framework.volume, framework.dihedral))
+    angle, volume = cache(framework.angle), cache(framework.volume)
+    dihedral = cache(framework.dihedral)
     for centre, around in enumerate(framework.neighbours):
         for atom in around:
             yield _Coordinate(framework.geometry.distances.item, (centre, atom), 0.05)

@@ -45,7 +45,8 @@ class Framework:
         return found
 
     def angle(self, a: int, b: int, c: int) -> float:
-        return math.acos(min(1, max(-1, self._direction(b, a) @ self._direction(b, c))))
+        cosine = float(self._direction(b, a) @ self._direction(b, c))
+        return math.acos(min(1, max(-1, cosine)))
 
     def volume(self, centre: int, a: int, b: int, c: int) -> float:
         """Triple product of three bond directions: 0 if flat, +-0.77 if tetrahedral."""

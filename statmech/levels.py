@@ -26,7 +26,7 @@ class Levels:
         E = np.ravel(energies) - np.min(energies)
         g = np.broadcast_to(weights, np.shape(energies)).ravel().astype(float)
         bins = (np.log1p(E) / _BIN_WIDTH).astype(int)
-        totals = np.bincount(bins, g)
+        totals = np.bincount(bins, g).astype(float)
         filled = totals > 0
         return cls(np.bincount(bins, g * E)[filled] / totals[filled], totals[filled])
 

@@ -38,6 +38,12 @@ class Potential:
         """The highest point."""
         return float(np.ptp(self._on_grid))
 
+    @property
+    def wells(self) -> int:
+        """How many minima one turn passes."""
+        V = self._on_grid
+        return int(((np.roll(V, 1) > V) & (np.roll(V, -1) >= V)).sum())
+
     def well(self, near: float | None = None) -> float:
         """The angle of the lowest well, or of the one that lies downhill from `near`."""
         V, count = self._on_grid, len(_GRID)

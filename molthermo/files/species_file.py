@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
-from molthermo.files.species_energy import stated_energy
-from molthermo.files.species_enthalpy import with_stated_dHf
-from molthermo.files.species_entry import Entry, located, refuse_decimal_commas
-from molthermo.files.species_identity import read_geometry, read_identity, structure_of
-from molthermo.files.species_molecule import read_molecule
+from molthermo.files.species_keys.energy import stated_energy
+from molthermo.files.species_keys.enthalpy import with_stated_dHf
+from molthermo.files.species_keys.entry import Entry, located, refuse_decimal_commas
+from molthermo.files.species_keys.identity import read_geometry, read_identity, structure_of
+from molthermo.files.species_keys.molecule import read_molecule
 from molthermo.files.text import PathLike, read_text
 from molthermo.files.yaml_input import load_yaml
 from molthermo.inputs.request import Failure, failure_error
@@ -118,11 +118,14 @@ def _conformer(entry: Entry, name: str, file: str, options: Options) -> Species:
         source = f"{file} with {job.program} output {entry.path('output').name}"
         job = replace(job, energy=energy or job.energy)
         return species_from_job(job, molecule, name, source, options, smiles=smiles)
+    total = (
+        ElectronicEnergy(energy.hartree, 0, energy.level, energy.description) if energy else None
+    )
     return molecule.to_species(
         name,
         f"constants in {file}",
         smiles=smiles,
-        energy=energy and ElectronicEnergy(energy.hartree, 0, energy.level, energy.description),
+        energy=total,
         low_modes=options.low_modes,
         frequency_scale=options.frequency_scale,
         zpe_scale=options.zpe_scale,

@@ -9,8 +9,8 @@ import cantera
 import numpy as np
 import pytest
 
-from molthermo.files import species_rotors
 from molthermo.files.species_file import load_species_file
+from molthermo.files.species_keys import rotors
 from molthermo.options import Options
 from molthermo.quantum.outputs import load_output
 from statmech.readers.formats import read_output
@@ -244,7 +244,7 @@ def test_a_programs_scan_brings_its_bond_and_geometry(load, examples, monkeypatc
         energies=energies,
         geometry=geometry,
     )
-    monkeypatch.setattr(species_rotors, "read_scan", lambda path: scan)
+    monkeypatch.setattr(rotors, "read_scan", lambda path: scan)
     rotor = "rotors: [{scan: qc/ethane.out}]"
     expected = load(f"{ETHANE}rotors: [{{barrier: 12 kJ/mol}}]")
     assert pytest.approx(expected.S298, abs=1e-3) == load(ETHANE + rotor).S298
@@ -267,6 +267,31 @@ def test_two_conformers_follow_the_two_level_formulas(load):
     for quantity in ("dHf298", "S298", "Cp298"):
         total = sum(getattr(row, quantity) for row in pair.contributions)
         assert total == pytest.approx(getattr(pair, quantity))
+
+
+def test_mirror_images_count_once_however_they_are_listed(load, tmp_path):
+    for name, z in (("left", 0.8), ("right", -0.8)):
+        atoms = f"O 0 .73 0\nO 0 -.73 0\nH .5 .9 {z}\nH .5 -.9 {-z}"
+        (tmp_path / f"{name}.xyz").write_text(f"4\n\n{atoms}\n")
+    shared = "frequencies: [371, 877, 1266, 1402, 3599, 3608]\n"
+    both = "conformers: [{geometry: left.xyz, energy: 0}, {geometry: right.xyz, energy: 0}]"
+    one = load(f"{shared}geometry: left.xyz")
+    assert one.optical_isomers == 2
+    assert pytest.approx(one.S298) == load(shared + both).S298
+    assert pytest.approx(one.S298) == load(f"{shared}optical-isomers: 1\n{both}").S298
+
+
+def test_a_rotor_that_visits_listed_conformers_draws_a_warning(load):
+    pair = "conformers: [{output: qc/ethanol.out, energy: 0}, {output: qc/ethanol.out, energy: 1 kJ/mol}]"
+    assert not load(f"{pair}\nrotors: [{{atoms: [1, 2], barrier: 14 kJ/mol}}]").warnings
+    hydroxyl = load(f"{pair}\nrotors: [{{atoms: [2, 3], barrier: 5 kJ/mol, wells: 3}}]")
+    assert "counted twice" in hydroxyl.warnings[0]
+
+
+def test_a_symmetry_number_that_differs_from_the_geometrys_draws_a_warning(load):
+    ethane = load(f"{ETHANE}symmetry-number: 18")
+    assert pytest.approx(load(ETHANE).S298 - R * np.log(3)) == ethane.S298
+    assert "the geometry is D3d, which has 6" in ethane.warnings[0]
 
 
 def test_a_conformer_listed_twice_counts_once(load):

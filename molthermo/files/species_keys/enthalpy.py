@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from molthermo.files.species_entry import Entry, located, quantity
+from molthermo.files.species_keys.entry import Entry, located, quantity
 from molthermo.library.elements import elements_h298_minus_h0
 from molthermo.options import Options
 from statmech.ideal_gas import with_dHf298

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from molthermo.files.species_entry import Entry, located, quantity, whole_number
+from molthermo.files.species_keys.entry import Entry, located, quantity, whole_number
 from statmech.diatomic import DiatomicConstants
 from statmech.electronic import LevelList
 from thermocore.errors import InputError

@@ -67,7 +67,7 @@ class Entry:
 
     def path(self, key: str) -> Path:
         self.text(key)
-        path = self.folder / self.values[key].strip().replace("\\", "/")
+        path = self.folder / str(self.values[key]).strip().replace("\\", "/")
         if "\0" in str(path) or len(path.name) > 255 or not path.is_file():
             raise InputError(f"{key}: there is no file {path}; paths start at the species file.")
         return path

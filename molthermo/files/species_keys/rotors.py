@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from molthermo.files.scan_table import read_scan_table, scan_from_points
-from molthermo.files.species_entry import Entry, located, quantity, whole_number
+from molthermo.files.species_keys.entry import Entry, located, quantity, whole_number
 from statmech.framework import Framework
 from statmech.geometry import MAX_ATOMS, Geometry
 from statmech.potential import Scan

@@ -8,7 +8,7 @@ from pathlib import Path
 from rdkit import Chem
 
 from groupadd.parsing import canonical_smiles
-from molthermo.files.species_entry import Entry, located
+from molthermo.files.species_keys.entry import Entry, located
 from molthermo.files.text import read_text
 from statmech.electronic import ground_multiplicity
 from statmech.geometry import Geometry, atomic_weights

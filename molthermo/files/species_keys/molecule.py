@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from molthermo.files import species_constants as constants
-from molthermo.files.species_entry import Entry
-from molthermo.files.species_identity import Identity, read_multiplicity
-from molthermo.files.species_rotors import read_rotors
+from molthermo.files.species_keys import constants
+from molthermo.files.species_keys.entry import Entry
+from molthermo.files.species_keys.identity import Identity, read_multiplicity
+from molthermo.files.species_keys.rotors import read_rotors
 from molthermo.options import Options
 from statmech.geometry import Geometry
 from statmech.imaginary import classify
 from statmech.molecule import Molecule, check_mode_count
+from statmech.point_group import point_group
 from statmech.readers.record import FrequencyJob
 from statmech.torsions import lone_rotor
 from thermocore.composition import Composition
@@ -66,6 +67,14 @@ def _from_geometry(
         symmetry_number=symmetry,
         optical_isomers=isomers,
     )
+    if "symmetry-number" in entry and not molecule.rotors:
+        group = point_group(geometry)
+        if group.symmetry_number != symmetry:
+            note = (
+                f"symmetry number {symmetry} is used as given, but the geometry is {group.name}, "
+                f"which has {group.symmetry_number}."
+            )
+            molecule = replace(molecule, warnings=(*molecule.warnings, note))
     if "rotational-constants" not in entry:
         return molecule
     typed = constants.rotational_constants(entry, len(geometry))

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from molthermo.files.species_entry import Entry
-from molthermo.files.species_identity import Identity
+from molthermo.files.species_keys.entry import Entry
+from molthermo.files.species_keys.identity import Identity
 from statmech.geometry import Geometry
 from statmech.readers.formats import read_energy
 from statmech.readers.record import Energy
