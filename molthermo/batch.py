@@ -1,6 +1,5 @@
 """Chunks of work run here, in several processes or on a cluster, with results in order."""
 
-import signal
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
@@ -49,29 +48,12 @@ def workers(jobs: int = 1, scheduler: str | None = None) -> Iterator[Executor | 
     if scheduler:
         yield from _cluster(scheduler)
     elif jobs > 1:
-        yield from _processes(jobs)
+        from molthermo.processes import Processes
+
+        with Processes(jobs) as pool:
+            yield pool
     else:
         yield None
-
-
-def _leave_signals_to_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-
-
-def _processes(jobs: int) -> Iterator[Executor]:
-    import multiprocessing
-    from concurrent.futures import ProcessPoolExecutor
-
-    others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(jobs, initializer=_leave_signals_to_parent) as pool:
-        try:
-            yield pool
-        except BaseException:
-            # Leaving the pool would wait for chunks that may take minutes.
-            for process in set(multiprocessing.active_children()) - others:
-                process.terminate()
-            raise
 
 
 def _cluster(address: str) -> Iterator[Executor]:

@@ -96,7 +96,7 @@ def _kilo(joules: float | None) -> float | None:
 
 
 def _entropy_shift(state: StandardState, T: Array) -> Array:
-    pressure = {"1 bar": ONE_BAR, "1 atm": ONE_ATM, "1 mol/L": 1000 * R * T}[state]
+    pressure = 1000 * R * T if state == "1 mol/L" else ONE_ATM if state == "1 atm" else ONE_BAR
     return np.asarray(R * np.log(ONE_BAR / pressure))
 
 

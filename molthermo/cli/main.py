@@ -17,10 +17,7 @@ _COMMANDS = ("build", "thermo", "reaction", "equilibrate", "rate", "compare", "c
 
 
 def _command(name: str) -> Any:
-    try:
-        return getattr(importlib.import_module(f"molthermo.cli.{name}"), name)
-    except ModuleNotFoundError:  # SCAFFOLD
-        return lambda: None
+    return getattr(importlib.import_module(f"molthermo.cli.{name}"), name)
 
 
 def _show_version(asked: bool) -> None:
@@ -39,7 +36,8 @@ def _top(
     """Cp, H and S of molecules by group additivity and by statistical mechanics."""
 
 
-def application() -> typer.Typer:
+def application(only: str | None = None) -> typer.Typer:
+    """All commands, or `only` the one that will run, which starts sooner."""
     settings: dict[str, Any] = {"no_args_is_help": True, "rich_markup_mode": None}
     app = typer.Typer(
         callback=_top,
@@ -49,16 +47,19 @@ def application() -> typer.Typer:
         **settings,
     )
     for name in _COMMANDS:
-        app.command(name)(_command(name))
-    fit = typer.Typer(help="Fit a group scheme, or Cp polynomials, to a table.", **settings)
-    for name in ("groups", "cp"):
-        fit.command(name)(_command(f"fit_{name}"))
-    app.add_typer(fit, name="fit")
+        if only in (None, name):
+            app.command(name)(_command(name))
+    if only is None:
+        fit = typer.Typer(help="Fit a group scheme, or Cp polynomials, to a table.", **settings)
+        for name in ("groups", "cp"):
+            fit.command(name)(_command(f"fit_{name}"))
+        app.add_typer(fit, name="fit")
     return app
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit code."""
+    only = next((name for name in arguments[:1] if name in _COMMANDS), None)
     shown: set[str] = set()
 
     def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -70,7 +71,7 @@ def run(arguments: Sequence[str]) -> int:
         warnings.simplefilter("always", MolthermoWarning)
         warnings.showwarning = show_once
         try:
-            typer.main.get_command(application()).main(list(arguments), prog_name="molthermo")
+            typer.main.get_command(application(only)).main(list(arguments), prog_name="molthermo")
         except SystemExit as stop:
             return int(stop.code or 0)
         except MolthermoError as fault:

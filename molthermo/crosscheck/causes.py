@@ -56,7 +56,10 @@ def _symmetry_faults(structure: Structure, model: IdealGas, external: int) -> It
         return
     if used != expected:
         rotors = " with its rotors" if model.rotors else ""
-        yield f"symmetry: the reference's symmetry number is {used}{rotors}, but {witness} {expected}."
+        yield (
+            f"symmetry: the reference's symmetry number is {used}{rotors}, "
+            f"but {witness} {expected}."
+        )
 
 
 def _is_rigid(structure: Structure) -> bool:

@@ -113,7 +113,8 @@ def _checked_pair(groups: Species, reference: Species) -> tuple[Species, Species
         )
     if groups.smiles and reference.smiles and skeleton(groups.smiles) != skeleton(reference.smiles):
         raise SpeciesError(
-            f"{groups.name}: this is {groups.smiles}, but the reference is its isomer {reference.smiles}."
+            f"{groups.name}: this is {groups.smiles}, "
+            f"but the reference is its isomer {reference.smiles}."
         )
     return groups, reference
 

@@ -30,7 +30,10 @@ def write_report(
         files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "sort.js")
     )
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    policy = f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    policy = (
+        "default-src 'none'; img-src data:; style-src 'unsafe-inline'; "
+        f"script-src 'sha256-{digest}'"
+    )
     body = "\n".join(_body(comparisons, summary, failures))
     with atomic_write(path) as file:
         file.write(
@@ -150,7 +153,8 @@ def _section(comparison: Comparison) -> Iterator[str]:
     groups, reference = comparison.groups, comparison.reference
     yield f"<h3>{escape(comparison.name)} {_badge(comparison.verdict)}</h3>"
     yield f'<p class="quiet">{escape(f"{groups.smiles}, {groups.formula}, {groups.phase}")}<br>'
-    yield f"groups: {escape(str(groups.provenance))}<br>reference: {escape(str(reference.provenance))}</p>"
+    yield f"groups: {escape(str(groups.provenance))}<br>"
+    yield f"reference: {escape(str(reference.provenance))}</p>"
     yield _bullets(comparison.causes, "alert")
     yield _bullets([*comparison.notes, *groups.warnings, *reference.warnings], "quiet")
     yield '<div class="grid">'

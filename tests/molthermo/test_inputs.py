@@ -1,0 +1,118 @@
+import json
+
+import pytest
+from rdkit import Chem
+
+import molthermo as mt
+
+
+def thermo(cli, *arguments):
+    return json.loads(cli("thermo", *arguments, "--format", "json").out)
+
+
+@pytest.mark.parametrize(
+    ("word", "formula", "method"),
+    [
+        ("CCO", "C2H6O", "library"),
+        ("ethanol", "C2H6O", "library"),
+        ("C2H5OH", "C2H6O", "library"),
+        ("InChI=1S/C2H6O/c1-2-3/h3H,2H2,1H3", "C2H6O", "library"),
+        ("name:CO", "CO", "library"),
+        ("smiles:CO", "CH4O", "library"),
+        ("CH2(S)", "CH2", "library"),
+        ("CCCCCC(S)", "C6H14S", "groups"),
+        ("2,2,3-trimethylpentane", "C8H18", "groups"),
+        ("C/C=C/CCCC", "C7H14", "groups"),
+    ],
+)
+def test_words(cli, word, formula, method):
+    [record] = thermo(cli, word)
+    assert (record["formula"], record["method"], record["phase"]) == (formula, method, "gas")
+
+
+@pytest.mark.parametrize("word", ["CO", "O", "C", "N", "NO", "CN", "Cl"])
+def test_a_word_that_reads_two_ways_is_refused(cli, word):
+    run = cli("thermo", word)
+    assert (run.code, run.out) == (1, "")
+    assert f"name:{word}" in run.err and f"smiles:{word}" in run.err
+
+
+def test_each_python_call_has_one_reading():
+    assert mt.lookup("CO").formula == "CO"
+    assert mt.lookup("smiles:CO").formula == mt.estimate("CO").formula == "CH4O"
+    assert mt.lookup(Chem.MolFromSmiles("CO")).formula == "CH4O"
+
+
+def test_a_smiles_column_is_always_smiles(cli, tmp_path):
+    (tmp_path / "a.csv").write_text("smiles,name,phase\nCO,NO,\nO,,\nO,1E2,Liquid\nname:CO,NA,\n")
+    found = [(r["name"], r["formula"], r["phase"]) for r in thermo(cli, tmp_path / "a.csv")]
+    assert found == [
+        ("NO", "CH4O", "gas"),
+        ("H2O", "H2O", "gas"),
+        ("1E2", "H2O", "liquid"),
+        ("NA", "CO", "gas"),
+    ]
+
+
+def test_a_file_named_like_a_species_is_refused(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "CCO").write_text("smiles\nCC\n")
+    assert "both a file here and a species" in cli("thermo", "CCO").err
+    assert thermo(cli, "./CCO")[0]["formula"] == "C2H6"
+
+
+def test_the_1977_library_is_the_last_resort(cli):
+    # Seres (1977), hexane: -167.19 kJ/mol.
+    assert thermo(cli, "CCCCCC")[0]["source"].count("Seres") == 0
+    [dated] = thermo(cli, "hexane", "--library", "seres-1977")
+    assert dated["dHf298"] == pytest.approx(-167.19, abs=0.01)
+    refused = cli("thermo", "CCOC(C)=O", "--scheme", "benson")
+    assert refused.code == 1 and "O-(C)(CO)" in refused.err
+
+
+def test_options_without_effect_are_reported(cli):
+    assert "--symmetry-number had no effect" in cli("thermo", "CCC", "--symmetry-number", 2).err
+    assert "Add --method groups" in cli("thermo", "CCC", "--scheme", "benson").err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "cause"),
+    [
+        (["C1CC"], 1, "not a valid SMILES"),
+        (["CC[O-]"], 1, "ion"),
+        (["2,2,4-trimethylpentan"], 1, "Did you mean 2,2,4-trimethylpentane"),
+        (["CCCCCCCCCCCCCCCCCCCCCCCO", "--method", "library"], 1, "no library has"),
+        (["graphite", "--method", "groups"], 1, "only the library"),
+        (["CCCCCC", "--phase", "liquid", "-T", 500], 1, "holds only at 298.15 K"),
+        (["absent.log"], 2, "absent.log: no such file"),
+        (["CCO", "-T", -5], 2, "above 0 K"),
+        (["CCO", "-T", "300:200:10"], 2, "START:STOP:STEP"),
+        (["CCO", "-T", "1:1e9:1"], 2, "limit of 100000"),
+        (["CCO", "-T", "nan"], 2, "not a number"),
+        (["CCO", "--scheme", "bensen"], 2, "neither a scheme nor a file"),
+        (["CCO", "--phase", "plasma"], 2, "gas, liquid, solid"),
+        (["CCO", "--standard-state", "2bar"], 2, "1bar, 1atm or 1mol/L"),
+    ],
+)
+def test_bad_input_gives_one_line(cli, arguments, code, cause):
+    run = cli("thermo", *arguments)
+    assert (run.code, run.err.count("\n")) == (code, 1)
+    assert cause in run.err
+
+
+def test_python_calls(examples):
+    assert [one.formula for one in mt.estimate(["CCO", Chem.MolFromSmiles("CC")])] == [
+        "C2H6O",
+        "C2H6",
+    ]
+    assert mt.estimate("CCO", name="fuel").name == "fuel"
+    assert mt.load(examples / "diatomics.yaml", name="N2").formula == "N2"
+    assert len(mt.resolve([examples / "water.yaml", "CC"])) == 2
+    with pytest.raises(mt.InputError, match="Pick one with name="):
+        mt.load(examples / "diatomics.yaml")
+    with pytest.raises(mt.SpeciesError, match=r"(?s)C1CC: .*\n\[Na\+\]: "):
+        mt.estimate(["C1CC", "CC", "[Na+]"])
+    with pytest.raises(mt.InputError, match="above 0 K"):
+        mt.lookup("H2O").cp([300, -1])
+    with pytest.warns(mt.RangeWarning, match="7000 K is outside"):
+        mt.lookup("H2O").s(7000)
