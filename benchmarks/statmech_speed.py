@@ -78,7 +78,7 @@ def best_time(program, atoms, repeats):
 
 def main():
     atoms = hexanediol()
-    ours, entropies = best_time(with_molthermo, atoms, 20)
+    ours, entropies = best_time(with_molthermo, atoms, 200)
     print(f"molthermo {1000 * ours:9.2f} ms")
     ratios = []
     for name, peer in (("ASE", with_ase), ("pMuTT", with_pmutt)):

@@ -52,7 +52,10 @@ def strike_torsions(
             )
     listed = ", ".join(f"{wavenumber:.0f}" for wavenumber in np.sort(wavenumbers[struck]))
     note = f"the torsions could not be projected out, so the rotors replace {listed} cm^-1."
-    return np.delete(wavenumbers, struck), note
+    kept = np.delete(wavenumbers, struck)
+    if len(softer := kept[(kept > 0) & (kept < wavenumbers[struck].max())]):
+        note += f" Check that the softer mode at {softer[0]:.0f} cm^-1 is none of their torsions."
+    return kept, note
 
 
 def _harmonic_limit(

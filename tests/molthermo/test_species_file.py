@@ -282,7 +282,7 @@ def test_mirror_images_count_once_however_they_are_listed(load, tmp_path):
 
 
 def test_a_rotor_that_visits_listed_conformers_draws_a_warning(load):
-    pair = "conformers: [{output: qc/ethanol.out, energy: 0}, {output: qc/ethanol.out, energy: 1 kJ/mol}]"
+    pair = "conformers: [qc/ethanol.out, {output: qc/ethanol.out, zpe-scale: 0.99}]"
     assert not load(f"{pair}\nrotors: [{{atoms: [1, 2], barrier: 14 kJ/mol}}]").warnings
     hydroxyl = load(f"{pair}\nrotors: [{{atoms: [2, 3], barrier: 5 kJ/mol, wells: 3}}]")
     assert "counted twice" in hydroxyl.warnings[0]

@@ -185,7 +185,7 @@ def test_without_a_hessian_the_torsion_is_struck_out_and_not_the_lowest_mode():
     struck = Molecule.from_geometry(geometry, wavenumbers, torsions=methyls)
     projected = Molecule.from_geometry(geometry, hessian=hessian, torsions=methyls)
     assert struck.wavenumbers[0] == wavenumbers[0]
-    assert "the rotors replace" in struck.warnings[0]
+    assert f"the softer mode at {wavenumbers[0]:.0f} cm^-1" in struck.warnings[0]
     assert (
         pytest.approx(projected.to_species("b", "").S298, 4e-3) == struck.to_species("a", "").S298
     )
