@@ -58,7 +58,8 @@ class Reader:
         self.failure = ""
 
     def read(self) -> None:
-        anywhere, handlers = _triggers(type(self))
+        reader: type = type(self)
+        anywhere, handlers = _triggers(reader)
         try:
             while (line := self.lines.seek(anywhere)) is not None:
                 if (match := anywhere.match(f"\n{line}")) and (end := match.lastindex):

@@ -28,9 +28,9 @@ _BANNERS = {
 _BANNER = re.compile("\n *+(?:" + "|".join(_BANNERS.values()) + ")")
 
 
-def _program(lines: Lines) -> str | None:
+def _program(head: str) -> str | None:
     """The first banner counts, because one program may call another."""
-    match = _BANNER.search(lines.head())
+    match = _BANNER.search(head)
     text = match[0].lstrip() if match else ""
     return next((name for name, banner in _BANNERS.items() if re.match(banner, text)), None)
 
@@ -39,7 +39,7 @@ def recognises(path: str | os.PathLike[str]) -> bool:
     """Whether this is the output of a quantum-chemistry program that can be read."""
     try:
         with open_lines(path) as lines:
-            return _program(lines) is not None
+            return _program(lines.head()) is not None
     except InputError:
         return False
 
@@ -47,7 +47,10 @@ def recognises(path: str | os.PathLike[str]) -> bool:
 @contextmanager
 def _opened(path: str | os.PathLike[str]) -> Iterator[tuple[str, Lines]]:
     with open_lines(path) as lines:
-        if (program := _program(lines)) is None:
+        head = lines.head()
+        if head.isspace():
+            raise InputError(f"{path}: is empty. Has the job started?")
+        if (program := _program(head)) is None:
             raise InputError(
                 f"{path}: is no output of Gaussian, ORCA, Q-Chem, Psi4, NWChem, GAMESS, Molpro, "
                 "xtb or Turbomole. Give the whole file, with the program's banner."

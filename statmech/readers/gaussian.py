@@ -140,7 +140,8 @@ class Gaussian(Reader):
 
     @on(rf"Counterpoise:? corrected energy = *({FLOAT})")
     def counterpoise_energy(self, hartree: str) -> None:
-        self._total(hartree, self.point and self.point.level, "counterpoise-corrected energy")
+        level = self.point.level if self.point else None
+        self._total(hartree, level, "counterpoise-corrected energy")
 
     def _total(self, hartree: str, level: Level | None, kind: str) -> None:
         self.set_energy(hartree, level, kind)
@@ -265,7 +266,7 @@ class Gaussian(Reader):
         self.analysis, self.draft = self.step.earlier, None
 
     def result(self) -> FrequencyJob:
-        if self.composite and self.analysis is not self.before_job:
+        if self.composite and (self.analysis is None or self.analysis is not self.before_job):
             end = f"failed ({self.failure})" if self.failure else "is cut off"
             raise SpeciesError(
                 f"the {self.composite.upper()} job {end} before its final energy. Run it again."

@@ -118,7 +118,9 @@ class Molpro(Reader):
             point, stated = self.draft.point, number(hartree)
             if point is None or abs(point.hartree - stated) > 2e-6:
                 kind = "energy in the thermochemistry"
-                self.draft.point = Point(stated, point and point.level, kind, None, self.state)
+                self.draft.point = Point(
+                    stated, point.level if point else None, kind, None, self.state
+                )
             self.complete_analysis()
 
     @on(r"(GLOBAL ERROR|\? ?Error|\?? ?No convergence.*)")

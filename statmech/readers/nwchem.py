@@ -26,6 +26,7 @@ class NWChem(Reader):
 
     @on(r"NWChem Input Module")
     def next_task(self) -> None:
+        self.complete_analysis()
         self.offer_single_point()
         self.ended = self.displacing = False
         self.dispersion = self.solvent = self.core = ""

@@ -126,8 +126,9 @@ class Lines:
         if len(rest) == _PIECE:
             raise InputError(f"{self._name}: has a line of over 1 MB, so it is no program output.")
         _check_size(self._characters, self._name)
-        if piece:
-            self._text += (piece + rest).removesuffix("\n") + "\n"
+        self._text += piece + rest
+        if not self._text.endswith("\n"):  # the file may end in the middle of a number
+            self._text = self._text.rstrip("0123456789.+-DE") + "\n"
         return bool(piece)
 
 

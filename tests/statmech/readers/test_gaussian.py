@@ -68,6 +68,12 @@ def test_the_last_complete_analysis_wins(read, water):
     assert "cut off" in job.warnings[0]
 
 
+def test_half_a_number_is_not_read(read, water):
+    text = water.gaussian()
+    with pytest.raises(SpeciesError, match="cut off"):
+        read(text[: text.index("-76.387953") + 5])
+
+
 def test_a_hessian_that_does_not_give_the_frequencies_is_dropped(read, water):
     assert read(water.gaussian(modes=[1500, 3600, 3700])).hessian is None
 
