@@ -20,6 +20,7 @@ VALENCES = {
 }
 _OCTET = ("N", "O")
 _MAX_STEPS = 20_000
+_MAX_FREE_VALENCES = 600  # the search recurses once for each
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ def lewis_structure(
     if not all(fitting):
         return None
     free = [valences[0] - degrees[atom] for atom, valences in enumerate(fitting)]
+    if sum(free) > _MAX_FREE_VALENCES:
+        return None
     search = _Search(bonds, free, [len(valences) - 1 for valences in fitting])
     if site is not None:
         free[site], search.unpaired[site], unpaired = free[site] - 1, 1, unpaired - 1

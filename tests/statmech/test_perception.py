@@ -59,3 +59,8 @@ def test_isotopes_complexes_and_ions():
     assert perceive_smiles(Geometry.of("OHH", xyz, [15.995, 2.014, 1.008]), 1) == "[2H]O"
     assert perceive_smiles(Geometry.of("OHHOHH", [*xyz, *(xyz + 2)]), 1) is None
     assert perceive_smiles(Geometry.of("OHH", xyz), 2, charge=1) is None
+
+
+def test_a_huge_conjugated_system_is_given_up_not_crashed_on():
+    chain = Geometry.of("H" + "C" * 998 + "H", [[0, 0, 1.25 * i] for i in range(1000)])
+    assert perceive_smiles(chain, 1) is None
