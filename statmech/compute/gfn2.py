@@ -13,9 +13,12 @@ TORSION_SCALE = 1.3
 
 _CALIBRATED = frozenset({"C", "H", "N", "O", "S", "F", "Cl", "Br", "I"})
 # J/mol/K: half-widths for a rigid molecule, and what each rotor adds
-_S298, _S298_PER_ROTOR = 6.0, 1.0
+_S298, _S298_PER_ROTOR = 4.5, 1.5
 _CP298, _CP298_PER_ROTOR = 5.0, 1.0
-_PER_DOUBT = 6.0  # J/mol/K in S298; about R ln 2, one conformer or state too many or too few
+# More in S298
+_PER_HEAVY_HALOGEN = 2.0  # their bends come out too soft, and they attract each other too much
+_RADICAL = 4.0
+_PER_DOUBT = 6.0  # about R ln 2, one conformer or state too many or too few
 
 
 def uncertainty(molecule: Molecule, doubts: int) -> Uncertainty:
@@ -23,7 +26,9 @@ def uncertainty(molecule: Molecule, doubts: int) -> Uncertainty:
     if not _CALIBRATED.issuperset(molecule.composition) or molecule.multiplicity > 2:
         return Uncertainty()
     rotors = len(molecule.rotors)
+    halogens = sum(molecule.composition.get(element, 0) for element in ("Cl", "Br", "I"))
+    more = _PER_HEAVY_HALOGEN * halogens + _RADICAL * (molecule.multiplicity - 1)
     return Uncertainty(
-        S298=_S298 + _S298_PER_ROTOR * rotors + _PER_DOUBT * doubts,
+        S298=_S298 + _S298_PER_ROTOR * rotors + more + _PER_DOUBT * doubts,
         Cp298=_CP298 + _CP298_PER_ROTOR * rotors,
     )

@@ -25,6 +25,8 @@ from thermocore.model import Array
 
 _SOFT = 40.0  # 1/cm; so flat a well is never harmonic, and its entropy would grow without bound
 _NEGLIGIBLE = 0.005  # in ln q
+_CONTACT = 2.5  # angstrom
+_DONOR = Chem.MolFromSmarts("[#1][#7,#8]")
 _LARGE_LOOSE_RING = Chem.MolFromSmarts("[r{7-};X4]-@[r{7-};X4]")
 
 
@@ -39,13 +41,13 @@ def molecule_of(graph: Graph, calculation: Calculation) -> tuple[Molecule, list[
     molecule = Molecule.from_geometry(geometry, harmonic, multiplicity=graph.multiplicity)
     if calculation.scans:
         molecule = _with_rotors(molecule, graph, calculation)
-    doubts = list(_doubts(graph, molecule))
+    doubts = list(_doubts(graph, geometry, molecule))
     wavenumbers = np.maximum(molecule.wavenumbers, _SOFT)
     notes = (*calculation.notes, *molecule.warnings)
     return replace(molecule, wavenumbers=wavenumbers, warnings=notes), doubts
 
 
-def _doubts(graph: Graph, molecule: Molecule) -> Iterator[str]:
+def _doubts(graph: Graph, geometry: Geometry, molecule: Molecule) -> Iterator[str]:
     if soft := int((molecule.wavenumbers < _SOFT).sum()):
         yield (
             f"{soft} vibration{'s' * (soft > 1)} below {_SOFT:.0f} cm^-1 counted as {_SOFT:.0f}; "
@@ -53,11 +55,27 @@ def _doubts(graph: Graph, molecule: Molecule) -> Iterator[str]:
         )
     if graph.mol.HasSubstructMatch(_LARGE_LOOSE_RING):
         yield "a ring of seven or more atoms counts with one conformer only, so S may be too low."
+    if len(molecule.rotors) > 2 and _has_hydrogen_bond(graph, geometry):
+        yield (
+            "the lowest conformer has an internal hydrogen bond. Rotors scanned from it miss most "
+            "of the open conformers, so S may be too low, by tens of J/mol/K in a long chain."
+        )
     if graph.multiplicity > 2 and len(graph.symbols) > 2:
         yield (
             f"all unpaired electrons are taken as parallel (multiplicity {graph.multiplicity}); "
             "the ground state may have a lower spin."
         )
+
+
+def _has_hydrogen_bond(graph: Graph, geometry: Geometry) -> bool:
+    """One that closes a ring of five or more atoms."""
+    bonds_apart = Chem.GetDistanceMatrix(graph.mol)
+    return any(
+        bonds_apart[hydrogen, acceptor] > 3 and geometry.distances[hydrogen, acceptor] < _CONTACT
+        for hydrogen, _ in graph.mol.GetSubstructMatches(_DONOR)
+        for acceptor, symbol in enumerate(graph.symbols)
+        if symbol in ("N", "O")
+    )
 
 
 def _with_rotors(molecule: Molecule, graph: Graph, calculation: Calculation) -> Molecule:

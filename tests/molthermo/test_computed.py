@@ -82,6 +82,12 @@ def test_symmetry_and_isomers_are_those_of_the_group_route(smiles):
     assert ratio == pytest.approx(expected.optical_isomers / expected.number)
 
 
+def test_copies_of_a_conformer_that_need_two_bonds_to_turn_are_counted():
+    """The lowest conformer of ethanediol has no symmetry, so there are four of it."""
+    (row,) = (row for row in compute("OCCO").contributions if "equivalent" in row.name)
+    assert 0 < row.ln_q < math.log(4)
+
+
 def test_an_unmarked_centre_is_a_racemate():
     gain = compute("FC(Cl)Br").S298 - compute("F[C@H](Cl)Br").S298
     assert gain == pytest.approx(R * math.log(2), abs=0.02)
@@ -103,8 +109,11 @@ def test_without_rotors_butane_loses_its_gauche_forms_and_its_interval():
     assert hindered.uncertainty.S298 > compute("CC").uncertainty.S298 > 0
 
 
-@pytest.mark.parametrize(("smiles", "remark"), [("C[O]", "Jahn-Teller"), ("[CH2]", "parallel")])
-def test_doubtful_electronic_states_are_named(smiles, remark):
+@pytest.mark.parametrize(
+    ("smiles", "remark"),
+    [("C[O]", "Jahn-Teller"), ("[CH2]", "parallel"), ("OCCO", "hydrogen bond")],
+)
+def test_rough_treatments_are_named(smiles, remark):
     assert remark in " ".join(compute(smiles).warnings)
 
 
