@@ -40,7 +40,9 @@ class ChemkinFile:
         self._pressure = float(stated[1]) if stated and stated[1].count(".") < 2 else None
         self._raw = source.text.split("\n")
         self._offsets = [0, *accumulate(len(line) + 1 for line in self._raw)]
-        code = (line[:_LONGEST_LINE].partition("!")[0].expandtabs().rstrip() for line in self._raw)
+        self._plain = chemkin_lines.plain(source.text)
+        uncommented = (line[:_LONGEST_LINE].partition("!")[0] for line in self._plain.split("\n"))
+        code = (line.expandtabs().rstrip() for line in uncommented)
         self._lines = deque(_Line(number, text) for number, text in enumerate(code, 1) if text)
         self._current = _Line(0, "")
         self._read_sections()
@@ -61,7 +63,7 @@ class ChemkinFile:
         return [Edit(self._offsets[first], self._offsets[last], chemkin_text.comment(note) + old)]
 
     def _read_sections(self) -> None:
-        reading = not THERMO_KEYWORD.search(self.source.text)
+        reading = not THERMO_KEYWORD.search(self._plain)
         stray: list[int] = []
         unread: list[int] = []
         while self._lines:

@@ -22,6 +22,11 @@ _PHASES: dict[str, Phase] = {"G": "gas", " ": "gas", "L": "liquid", "S": "solid"
 _NASA9_RANGE = re.compile(r"\s*(\d+\.\d*)\s+(\d+\.\d*?)\s*7((?:\s*-?\d\.\d){7})")
 
 
+def plain(text: str) -> str:
+    """Entries pasted from a web page or a PDF bring hard spaces and true minus signs."""
+    return text.replace("\u00a0", " ").replace("\u2212", "-")
+
+
 def numbers(line: str) -> tuple[list[float], str]:
     """The numbers that a line starts with, in or out of their columns, and the rest of it."""
     values, position = [], 0

@@ -5,6 +5,7 @@ finding is worth acting on.
 """
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -40,7 +41,7 @@ def cp_faults(
     polynomial: PiecewisePolynomial, composition: Composition, phase: Phase, *, strict: bool = False
 ) -> list[tuple[str, str]]:
     """The kind and detail of each fault. `strict` leaves no room for electronic levels."""
-    form: Form = type(polynomial)
+    form: Any = type(polynomial)  # mypy does not see that a class is hashable
     T, basis = _cp_basis(form, polynomial.bounds)
     cp = basis @ polynomial.coefficients.ravel()
     lowest = int(cp.argmin())

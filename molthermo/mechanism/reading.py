@@ -29,7 +29,7 @@ def recognises(path: PathLike) -> bool:
         text = read_text(path)
     except InputError:
         return False
-    return _is_cantera(text) or _is_chemkin(text)
+    return _is_cantera(text) or _is_chemkin(chemkin_lines.plain(text))
 
 
 def _is_cantera(text: str) -> bool:

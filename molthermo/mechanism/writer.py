@@ -91,6 +91,8 @@ def write_entries(entries: Iterable[Entry], path: PathLike, settings: ExportSett
             names = unique_names(originals, CHEMKIN)
             file.writelines(_chemkin_file(spool, names, settings.pressure))
     notes.report(originals, names)
+    if settings.format == "yaml" and (odd := sorted(set(spool.gas_elements) - yaml_text.SYMBOLS)):
+        warn(f"{path}: Cantera needs an `elements` section with the weight of {some(odd, 5)}.")
     if settings.format == "chemkin" and settings.pressure != ONE_ATM:
         warn(
             f"{path}: Chemkin files cannot state a pressure, so other programs will take these "

@@ -12,7 +12,8 @@ from thermocore.species import Species
 from thermocore.species_fit import CANTERA_NAMES
 
 _NEEDS_ESCAPE = re.compile(r'["\\\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]')
-_PLAIN_SYMBOLS = {*ELEMENTS, "E", "D"} - {"No"}  # YAML 1.1 reads nobelium as false
+SYMBOLS = {*ELEMENTS, "E", "D", "Tr"}  # Cantera knows the electron, deuterium and tritium too
+_PLAIN_SYMBOLS = SYMBOLS - {"No"}  # YAML 1.1 reads nobelium as false
 
 HEADER = """\
 description: |-

@@ -181,6 +181,11 @@ def test_long_formulas_and_their_mid_point_survive_ck2yaml(
     assert converted.thermo.input_data["temperature-ranges"] == [280, 1400, 3500]
 
 
+def test_an_element_that_cantera_does_not_know_is_pointed_out(tmp_path):
+    with pytest.warns(MolthermoWarning, match="weight of X"):
+        write(replace(WATER, composition={"X": 1}), tmp_path / "t.yaml")
+
+
 def test_chemkin_columns(tmp_path):
     write(METHANE, tmp_path / "t.dat")
     lines = [x for x in (tmp_path / "t.dat").read_text().splitlines() if not x.startswith("!")]

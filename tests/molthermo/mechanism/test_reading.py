@@ -94,6 +94,7 @@ AS_PEOPLE_KEEP_IT = {
     "shifted first line": CHEMKIN.replace("CH4 ", "CH4  "),
     "tab after the formula": CHEMKIN.replace("H   4 ", "H   4 \t"),
     "tab among the temperatures": CHEMKIN.replace("200.000 ", "200.000 \t"),
+    "pasted from a PDF": CHEMKIN.replace(" ", "\u00a0").replace("-", "\u2212"),
     "prose between entries": f"{START}74-82-8\nMethane, from the tables\n{HEAD}{ROWS}",
     "whole mechanism": f"ELEM C H END\nSPECIES\nCH4\nEND\n{CHEMKIN}REACTIONS\nCH4=CH4 1.0E+3 0 0\n",
     "duplicate": CHEMKIN.replace("END", HEAD + ROWS.replace("7.485", "9.999") + "END"),
