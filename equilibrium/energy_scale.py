@@ -18,7 +18,7 @@ def common_scale(species: Sequence[Species], prefer: EnergyScale = "formation") 
     """The scale on which all these species have an enthalpy; `prefer` decides if both do."""
     without_dhf = [one for one in species if "dHf298" in one.missing]
     energies = [one.energy for one in species if one.energy and one.H298_minus_H0 is not None]
-    levels = {energy.level for energy in energies} - {None}
+    levels = {energy.level and energy.level.lower() for energy in energies}
     computed = len(energies) == len(species)
     if computed and len(levels) <= 1 and (without_dhf or prefer == "electronic"):
         return "electronic"
@@ -26,7 +26,7 @@ def common_scale(species: Sequence[Species], prefer: EnergyScale = "formation") 
         return "formation"
     if computed:
         named = {one.energy.level: one.name for one in reversed(species) if one.energy}
-        listed = ", ".join(f"{name}: {level}" for level, name in named.items() if level)
+        listed = ", ".join(f"{name}: {level or 'not stated'}" for level, name in named.items())
         raise SpeciesError(
             f"energies at different levels of theory cannot be subtracted ({listed}). "
             "Compute every species at one level, or give each its dHf."
@@ -58,6 +58,8 @@ def caveats(species: Sequence[Species], scale: EnergyScale) -> list[str]:
                 f"no level of theory is stated for {some(unstated)}; the result holds only if "
                 "all energies are at one level."
             )
+        if typed := [one.name for one in species if one.provenance.dHf_method == "file"]:
+            notes.append(f"the dHf given for {some(typed)} is not used, since others have none.")
         return notes
     routes: dict[str, list[str]] = {}
     for one in species:
@@ -70,7 +72,9 @@ def caveats(species: Sequence[Species], scale: EnergyScale) -> list[str]:
 
 def _route(species: Species) -> str:
     provenance = species.provenance
-    return provenance.source if provenance.method == "groups" else provenance.method
+    route = provenance.source if provenance.method == "groups" else provenance.method
+    borrowed = provenance.dHf_method not in (None, provenance.method)
+    return f"{route} with dHf from {provenance.dHf_method}" if borrowed else route
 
 
 def some(names: Sequence[str], shown: int = 5) -> str:

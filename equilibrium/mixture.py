@@ -20,6 +20,7 @@ from thermocore.species import Species
 Hold: TypeAlias = Literal["TP", "HP", "UV"]
 
 MAX_STATES = 2000
+_NEGLIGIBLE = 1e-9  # a mole fraction at which a species' caveats no longer matter
 _T_LIMITS = (10.0, 20_000.0)  # K
 
 
@@ -132,7 +133,8 @@ def equilibrate(
 
     X = moles / moles.sum(axis=1, keepdims=True)
     by_abundance = {species[i].name: X[:, i] for i in np.argsort(-X.max(axis=0), kind="stable")}
-    notes = caveats(species, gas.scale)
+    present = (X.max(axis=0) > _NEGLIGIBLE) | (gas.initial > 0)
+    notes = caveats(list(itertools.compress(species, present)), gas.scale)
     if np.linalg.matrix_rank(gas.atoms) == len(species):
         notes.append("no reaction is possible among these species, so the mixture is unchanged.")
     return Equilibrium(species, hold, T0, P, final_T, final_P, by_abundance, tuple(notes))

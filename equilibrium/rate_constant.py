@@ -112,12 +112,7 @@ def transition_state_theory(
     _check(reactants, ts, products)
     left, right = _terms(reactants), _terms(products)
     activation = _reaction(left, _terms([ts]))
-    notes = activation.warnings + [
-        f"{one.name} is a saddle point ({abs(one.imaginary_wavenumber):.0f}i cm^-1), not a "
-        "minimum; without that mode its entropy is too low."
-        for one in (*reactants, *products)
-        if one.imaginary_wavenumber
-    ]
+    notes = activation.warnings + _misplaced_saddles([*reactants, *products])
     overall = None
     if products:
         try:
@@ -131,12 +126,12 @@ def transition_state_theory(
             notes.append(f"there is no reverse rate: {error}")
 
     barriers = _barriers(activation, overall)
-    for side, barrier in zip(("reactants", "products"), barriers, strict=True):
-        if barrier is not None and barrier <= 0:
-            notes.append(
-                f"{ts.name} lies {-barrier / 1000:.2f} kJ/mol below the {side} at 0 K; with no "
-                "barrier, transition-state theory may far overestimate k."
-            )
+    notes += _submerged(ts, barriers)
+    if overall and overall.is_identity:
+        notes.append(
+            "the products are the reactants. If the saddle point is symmetric between them, it is "
+            "crossed both ways, and labelled atoms are exchanged at twice this k."
+        )
     tunnelling = tunnelling or _default_tunnelling(barriers, bool(products), notes)
     if tunnelling == "eckart" and (obstacle := _eckart_obstacle(barriers, bool(products))):
         raise SpeciesError(f"Eckart tunnelling needs {obstacle}. Try --tunnelling wigner.")
@@ -168,6 +163,24 @@ def _check(reactants: Sequence[Species], ts: Species, products: Sequence[Species
         )
 
 
+def _misplaced_saddles(minima: Sequence[Species]) -> list[str]:
+    return [
+        f"{one.name} is a saddle point ({abs(one.imaginary_wavenumber):.0f}i cm^-1), not a "
+        "minimum; without that mode its entropy is too low."
+        for one in minima
+        if one.imaginary_wavenumber
+    ]
+
+
+def _submerged(ts: Species, barriers: Sequence[float | None]) -> list[str]:
+    return [
+        f"{ts.name} lies {-barrier / 1000:.2f} kJ/mol below the {side} at 0 K; with no barrier, "
+        "transition-state theory may far overestimate k."
+        for side, barrier in zip(("reactants", "products"), barriers, strict=True)
+        if barrier is not None and barrier <= 0
+    ]
+
+
 def _terms(species: Sequence[Species]) -> tuple[Term, ...]:
     return tuple(merged([Term(Fraction(1), one) for one in species]))
 
@@ -175,7 +188,7 @@ def _terms(species: Sequence[Species]) -> tuple[Term, ...]:
 def _reaction(left: Sequence[Term], right: Sequence[Term]) -> Reaction:
     # An estimated dHf corrects each species differently, which would bend the barrier;
     # one that the user typed is meant to be used.
-    typed = all(species.provenance.dHf_method == "file" for _, species in (*left, *right))
+    typed = any(species.provenance.dHf_method == "file" for _, species in (*left, *right))
     return Reaction(left, right, prefer="formation" if typed else "electronic")
 
 

@@ -61,6 +61,11 @@ class Reaction:
         return caveats([species for _, species in self._net], self.scale)
 
     @property
+    def is_identity(self) -> bool:
+        """Whether the products are the reactants again, as in H + H2 = H2 + H."""
+        return not self._net
+
+    @property
     def gas_change(self) -> float:
         """Moles of gas made less moles of gas used."""
         return float(sum(n for n, species in self._net if species.phase == "gas"))
@@ -122,7 +127,7 @@ class Reaction:
         from scipy.optimize import brentq
 
         low, high = self.valid_range
-        if not self._net or low >= high:
+        if self.is_identity or low >= high:
             raise SpeciesError(f"{self.equation} has no range of temperature to search for Kp.")
         T = np.geomspace(low, high, 1000)
         values = self.log10_kp(T)

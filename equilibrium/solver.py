@@ -4,6 +4,7 @@ import warnings
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from thermocore.composition import ELEMENTS
 from thermocore.constants import ONE_BAR
@@ -47,7 +48,8 @@ def equilibrium_moles(
     # Adding a constant per atom moves no equilibrium, and keeps total energies in bounds.
     g_RT = g_RT - atoms @ np.linalg.lstsq(atoms, g_RT)[0]
     gas = _stage(atoms, g_RT)
-    for solver in ("element_potential", "gibbs", "vcs"):
+    allowed = 1e-6 * np.abs(initial @ atoms) + 1e-12 * _is_charge(atoms)
+    for solver in ("element_potential", "vcs", "gibbs"):  # the quickest first
         gas.TPX = _T, ONE_BAR, initial
         mass = gas.mean_molecular_weight
         try:
@@ -57,7 +59,7 @@ def equilibrium_moles(
         except cantera.CanteraError:
             continue
         moles: Array = gas.X * mass / gas.mean_molecular_weight
-        conserved = np.allclose(moles @ atoms, initial @ atoms, rtol=1e-6, atol=0)
+        conserved = np.all(np.abs((moles - initial) @ atoms) <= allowed)
         if conserved and _at_equilibrium(atoms, g_RT + np.log(gas.P / ONE_BAR), gas.X):
             return moles
     raise SpeciesError(
@@ -83,13 +85,19 @@ def _at_equilibrium(atoms: Array, g_RT: Array, X: Array) -> bool:
     return bool(np.allclose(implied, X, rtol=1e-5, atol=1e-20))
 
 
+def _is_charge(atoms: Array) -> NDArray[np.bool_]:
+    """Which column counts electrons: the only one that can be negative."""
+    return np.asarray((atoms < 0).any(axis=0))
+
+
 def _stage(atoms: Array, g_RT: Array) -> Any:
-    """An ideal gas with these Gibbs energies. Which element is which does not matter."""
+    """An ideal gas with these Gibbs energies. Only the electron must keep its name."""
     import cantera
 
+    symbols = ["E" if charge else ELEMENTS[i] for i, charge in enumerate(_is_charge(atoms))]
     species = []
     for number, (counts, g) in enumerate(zip(atoms, g_RT, strict=True)):
-        one = cantera.Species(f"s{number}", {ELEMENTS[i]: n for i, n in enumerate(counts) if n})
+        one = cantera.Species(f"s{number}", {symbols[i]: n for i, n in enumerate(counts) if n})
         constants = [_T, g * cantera.gas_constant * _T, 0.0, cantera.gas_constant]
         one.thermo = cantera.ConstantCp(_T / 2, _T * 2, ONE_BAR, constants)
         species.append(one)

@@ -123,8 +123,11 @@ def test_energies_without_a_common_zero_are_refused(toy):
         Reaction(hcn, terms(computed(toy, "HNC", -93.40, level="G4")))
     with pytest.raises(SpeciesError, match="HCN has a computed energy but no dHf"):
         Reaction(hcn, terms(toy("HNC")))
-    unstated = Reaction(hcn, terms(computed(toy, "HNC", -93.40, level=None)))
-    assert "no level of theory is stated for HNC" in unstated.warnings[0]
+    hnc = terms(computed(toy, "HNC", -93.40, level=None))
+    with pytest.raises(SpeciesError, match="HNC: not stated"):
+        Reaction(hcn, hnc)
+    unstated = Reaction(terms(computed(toy, "HCN", -93.42, level=None)), hnc)
+    assert "no level of theory is stated for HCN, HNC" in unstated.warnings[0]
 
 
 def test_warnings_are_passed_on_and_mixed_sources_named(toy):

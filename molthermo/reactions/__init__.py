@@ -1,0 +1,1 @@
+"""Reactions, equilibria and rate constants of species named in words."""

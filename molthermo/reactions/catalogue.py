@@ -1,0 +1,172 @@
+"""Which species a word of an equation or mixture stands for."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import TypeAlias
+
+from equilibrium.energy_scale import some
+from equilibrium.stoichiometry import fingerprint, label
+from groupadd.structure import identity
+from molthermo.files.text import PathLike
+from molthermo.inputs import resolve_all, resolve_one
+from molthermo.library import lookup, names
+from molthermo.options import Options
+from molthermo.reactions.isotopes import with_isotopes
+from thermocore.errors import InputError, MolthermoError, MolthermoWarning, SpeciesError
+from thermocore.species import Species
+
+Input: TypeAlias = str | PathLike | Species
+Inputs: TypeAlias = Input | Sequence[Input] | Mapping[str, Input]
+
+
+def as_list(inputs: Input | Sequence[Input]) -> list[Input]:
+    return [inputs] if isinstance(inputs, str | os.PathLike | Species) else list(inputs)
+
+
+class Catalogue:
+    """The species that the user gave, which win over the library and over estimates."""
+
+    def __init__(self, given: Inputs, options: Options) -> None:
+        self._options = options
+        self._sources: dict[str, list[Species]] = {}
+        if isinstance(given, Mapping):
+            for name, source in given.items():
+                self._sources[name] = [replace(self._resolve(source), name=name)]
+        else:
+            for source in as_list(given):
+                # Species objects count as one source: they are often a whole mechanism's.
+                key = "a list of species" if isinstance(source, Species) else str(source)
+                found = resolve_all([source], options, in_equation=True)
+                self._sources.setdefault(key, []).extend(map(with_isotopes, found))
+
+        self._by_name: dict[str, Species] = {}
+        self._hidden: set[str] = set()
+        for one in (one for found in self._sources.values() for one in found):
+            first = self._by_name.setdefault(label(one), one)
+            if first is not one and fingerprint(first) != fingerprint(one):
+                self._hidden.add(label(one))
+
+    @property
+    def given(self) -> list[Species]:
+        return list(self._by_name.values())
+
+    def is_name(self, word: str) -> bool:
+        """Whether a term such as `2B`, `2a.log` or `4H-pyran` names a species as it stands."""
+        if self._named(word):
+            return True
+        return word[0].isdigit() and (os.path.isfile(word) or bool(names.smiles_for_name(word)))
+
+    def find_all(self, words: Sequence[Input]) -> list[Species]:
+        """A species for each word. All the words that fail are reported at once."""
+        found: dict[Input, Species] = {}
+        errors: list[MolthermoError] = []
+        for word in dict.fromkeys(words):
+            try:
+                found[word] = self._find(word) if isinstance(word, str) else self._resolve(word)
+            except MolthermoError as error:
+                errors.append(error)
+        if errors:
+            kind = InputError if any(isinstance(e, InputError) for e in errors) else SpeciesError
+            raise kind("\n".join(map(str, errors)))
+        self._refuse_shared_symmetry(list(found.values()))
+        return [found[word] for word in words]
+
+    def review(self, used: Sequence[Species]) -> None:
+        """Warn of sources that went unused, which are probably misnamed, or that compete."""
+        keys = set(map(fingerprint, used))
+        thermo_files = []
+        for source, found in self._sources.items():
+            if not any(fingerprint(one) in keys for one in found):
+                offered = some([label(one) for one in found])
+                hint = "" if offered == source else f"; it holds {offered}"
+                _warn(f"{source} was given but takes no part{hint}.")
+            elif len(found) > 1 and found[0].provenance.method == "file":
+                thermo_files.append(source)
+        if len(thermo_files) > 1:
+            _warn(f"sources are mixed ({some(thermo_files)}), so their errors do not cancel.")
+        if twice := sorted(self._hidden.intersection(map(label, used))):
+            _warn(f"more than one species is called {some(twice)}; the first one given is used.")
+
+    def _refuse_shared_symmetry(self, species: Sequence[Species]) -> None:
+        overridden = self._options.symmetry_number or self._options.optical_isomers
+        molecules = {fingerprint(one) for one in species if one.provenance.method == "statmech"}
+        if overridden and len(molecules) > 1:
+            raise InputError(
+                "--symmetry-number and --optical-isomers would apply to every molecule alike. "
+                "Set them for one species in its species file."
+            )
+
+    def _resolve(self, source: Input) -> Species:
+        return with_isotopes(resolve_one(source, self._options, in_equation=True))
+
+    def _find(self, word: str) -> Species:
+        if named := self._named(word):
+            return _only(word, named)
+        if os.path.isfile(word):
+            return self._resolve(word)
+        try:
+            general = self._resolve(word)
+        except MolthermoError as error:
+            # A formula that isomers share is clear enough if the user gave just one of them.
+            if isomers := [one for one in self._minima() if one.formula == word]:
+                return _only(word, isomers)
+            if "+" in word.replace("+]", ""):
+                raise type(error)(f"{error} To part two species, put spaces round `+`.") from None
+            raise
+        return _only(word, [one for one in self._minima() if alike(one, general)] or [general])
+
+    def _named(self, word: str) -> list[Species]:
+        word = word.removeprefix("name:")
+        if exact := self._by_name.get(word) or self._by_name.get(word.removesuffix("(g)")):
+            return [exact]
+        # Mechanisms spell argon AR and methane ch4; elsewhere case tells SMILES apart.
+        return [
+            one
+            for name, one in self._by_name.items()
+            if word == one.name
+            or (one.provenance.method == "file" and name.lower() == word.lower() != one.smiles)
+        ]
+
+    def _minima(self) -> list[Species]:
+        return [one for one in self.given if not one.imaginary_wavenumber]
+
+
+def alike(one: Species, other: Species) -> bool:
+    """Whether two species from different sources are surely the same molecule, state and phase."""
+    if (one.composition, one.phase) != (other.composition, other.phase):
+        return False
+    (smiles, spin), (other_smiles, other_spin) = _structure(one), _structure(other)
+    if spin and other_spin and spin != other_spin:
+        return False
+    if smiles and other_smiles:
+        with suppress(MolthermoError):
+            return identity(smiles) == identity(other_smiles)
+        return smiles == other_smiles
+    # Hydrides and diatomics have no isomers, but one of unknown spin may be an excited state.
+    atoms = sum(one.composition.values())
+    return bool(spin and other_spin) and (atoms <= 2 or atoms - one.composition.get("H", 0) == 1)
+
+
+def _structure(species: Species) -> tuple[str | None, int | None]:
+    """The SMILES and multiplicity, from the library if the species has only a usual name."""
+    known = None
+    if species.smiles is None or species.multiplicity is None:
+        with suppress(MolthermoError):
+            known = lookup.find(species.name, phase=species.phase)
+    if known is None or known.composition != species.composition:
+        known = species
+    return species.smiles or known.smiles, species.multiplicity or known.multiplicity
+
+
+def _only(word: str, matches: Sequence[Species]) -> Species:
+    if len(set(map(fingerprint, matches))) > 1:
+        choices = some([label(one) for one in matches])
+        raise InputError(f"{word} may be any of {choices}. Write the name of the one you mean.")
+    return matches[0]
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, MolthermoWarning, stacklevel=4)

@@ -1,0 +1,98 @@
+"""The equilibrium of a mixture written as `CH4:1, O2:2`."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+import equilibrium.mixture
+from equilibrium.mixture import Equilibrium, Hold
+from equilibrium.stoichiometry import fingerprint
+from molthermo.library.lookup import all_species
+from molthermo.options import Options
+from molthermo.reactions.catalogue import Catalogue, Input, Inputs, alike
+from thermocore.constants import ONE_ATM, T_REF
+from thermocore.errors import InputError
+from thermocore.species import Species
+
+# Names hold commas, spaces and colons, so it is the amounts that part the entries.
+_AMOUNT = re.compile(
+    r"(?<!\bname)(?<!\bsmiles):\s*([-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    r"(?:[\s,;]+|$)"
+)
+
+
+def equilibrate(
+    mixture: str | Mapping[Any, float],
+    species: Inputs = (),
+    *,
+    T: ArrayLike = T_REF,
+    P: float = ONE_ATM,
+    hold: Hold = "TP",
+    **options: Any,
+) -> Equilibrium:
+    """The ideal-gas equilibrium reached from `mixture` (in moles) at each T (K) and at P (Pa).
+
+    Besides the mixture's own species, those in `species` may form. Without any, every gas of the
+    evaluated library that is made of the mixture's elements may.
+
+    >>> flame = equilibrate("CH4:1, O2:2, N2:7.52", T=300, hold="HP")
+    >>> round(flame.X["H2O"][0].item(), 2)
+    0.18
+    """
+    entries = parse_mixture(mixture) if isinstance(mixture, str) else list(mixture.items())
+    catalogue = Catalogue(species, Options(**options))
+    found = catalogue.find_all([word for word, _ in entries])
+    initial: dict[Any, tuple[float, Species]] = {}
+    for (word, moles), one in zip(entries, found, strict=True):
+        if fingerprint(one) in initial:
+            raise InputError(f"the mixture lists {word} twice. Give each species once.")
+        initial[fingerprint(one)] = (moles, one)
+
+    if catalogue.given:
+        others, notes = _distinct(catalogue.given, set(initial)), []
+    else:
+        others, notes = _library_gases(found)
+    result = equilibrium.mixture.equilibrate(list(initial.values()), others, T=T, P=P, hold=hold)
+    catalogue.review(result.species)
+    return replace(result, warnings=(*result.warnings, *notes))
+
+
+def parse_mixture(text: str) -> list[tuple[Input, float]]:
+    """The words and amounts of `CH4:1, O2:2`. A word on its own is a pure gas."""
+    *parts, rest = (part.strip() for part in _AMOUNT.split(text.strip()))
+    if rest and not parts and "," not in re.sub("[0-9],[0-9]", "", rest):
+        return [(rest, 1.0)]
+    if rest or not parts or not all(parts):
+        raise InputError(
+            f"{text!r} is not a mixture: each species needs a colon and an amount, with a point "
+            "for decimals. Write it like CH4:1, O2:2, N2:7.52."
+        )
+    return list(zip(parts[::2], map(float, parts[1::2]), strict=True))
+
+
+def _distinct(species: Sequence[Species], taken: set[Any]) -> list[Species]:
+    """Leave out repeats, as `water` is of `H2O`: each would double that species' share."""
+    first = {fingerprint(one): one for one in reversed(species)}
+    return [one for key, one in reversed(first.items()) if key not in taken]
+
+
+def _library_gases(mixture: Sequence[Species]) -> tuple[list[Species], list[str]]:
+    """The library's gases but those of the mixture, which must not be counted twice."""
+    gases, notes = [], []
+    for gas in all_species("gas"):
+        isomers = [one for one in mixture if one.composition == gas.composition]
+        if any(one.name == gas.name or alike(one, gas) for one in isomers):
+            continue
+        if unknown := next((one for one in isomers if one.smiles is None), None):
+            notes.append(
+                f"the library's {gas.name} is left out, since {unknown.name} has no SMILES to "
+                "show that it is a different isomer."
+            )
+        elif any(one.name == gas.name for one in mixture):  # the SMILES CN is not the radical CN
+            gases.append(replace(gas, name=f"name:{gas.name}"))
+        else:
+            gases.append(gas)
+    return gases, notes

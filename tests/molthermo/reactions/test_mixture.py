@@ -1,0 +1,117 @@
+import csv
+import io
+import json
+from pathlib import Path
+
+import cantera as ct
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import molthermo as mt
+from molthermo.reactions.mixture import parse_mixture
+
+GRI30 = Path(ct.__file__).parent / "data" / "gri30.yaml"
+METHANE_IN_AIR = "CH4:1, O2:2, N2:7.52"
+
+
+@pytest.mark.parametrize(
+    ("text", "entries"),
+    [
+        ("CH4:1,O2:2.5", [("CH4", 1), ("O2", 2.5)]),
+        (" CH4 : .5  O2:1e-3; ", [("CH4", 0.5), ("O2", 0.001)]),
+        ("O2:1,2,3-dimethylbutane:1", [("O2", 1), ("2,3-dimethylbutane", 1)]),
+        (
+            "name:2,3-dimethylbutane:1, smiles:CO:2",
+            [("name:2,3-dimethylbutane", 1), ("smiles:CO", 2)],
+        ),
+        ("C4H6,13:1, carbon dioxide:2", [("C4H6,13", 1), ("carbon dioxide", 2)]),
+        ("1,3-butadiene", [("1,3-butadiene", 1)]),
+    ],
+)
+def test_mixtures_as_people_write_them(text, entries):
+    assert parse_mixture(text) == entries
+
+
+@pytest.mark.parametrize("text", ["", "CH4, O2", "CH4:1, O2", "N2:7,52", ":1", "CH4:1, O2:two"])
+def test_what_is_no_mixture(text):
+    with pytest.raises(mt.InputError, match="Write it like"):
+        parse_mixture(text)
+
+
+@settings(max_examples=200)
+@given(st.lists(st.sampled_from([*":,; .-e1\n", "CH4", "name:", "1e999"]), max_size=10))
+def test_any_text_is_parsed_or_refused(pieces):
+    try:
+        entries = parse_mixture("".join(pieces))
+    except mt.InputError:
+        return
+    assert entries and all(word and isinstance(moles, float) for word, moles in entries)
+
+
+@pytest.fixture(scope="module")
+def gas():
+    return ct.Solution(GRI30, transport_model=None)
+
+
+def test_a_mechanism_gives_canteras_answer(cli, gas):
+    options = ("--species", GRI30, "--hold", "uv", "-T", "400", "-P", "2 bar", "--format", "json")
+    data = json.loads(cli("equilibrate", METHANE_IN_AIR, *options).out)
+    gas.TPX = 400, 2e5, METHANE_IN_AIR
+    gas.equilibrate("UV")
+    assert data["T"] + data["P"] == pytest.approx([gas.T, gas.P], rel=1e-6)
+    assert data["X"]["NO"] == pytest.approx(gas["NO"].X, rel=1e-5)
+
+
+def test_the_library_supplies_the_products_and_says_so(cli, gas):
+    run = cli("equilibrate", METHANE_IN_AIR, "--hold", "HP", "-T", "300", "--format", "csv")
+    (row,) = csv.DictReader(io.StringIO(run.out))
+    gas.TPX = 300, ct.one_atm, METHANE_IN_AIR
+    gas.equilibrate("HP")
+    assert float(row["T (K)"]) == pytest.approx(gas.T, abs=5)
+    assert "No --species given" in run.err and "warning" not in run.err
+
+
+def test_ions_of_a_mechanism_conserve_charge():
+    air, state = ct.Solution("airNASA9.yaml"), {"N2": 0.79, "O2": 0.21}
+    air.TPX = 12_000, ct.one_atm, state
+    air.equilibrate("TP")
+    X = mt.equilibrate(state, GRI30.with_name("airNASA9.yaml"), T=12_000).X
+    assert [X[name][0] for name in air.species_names] == pytest.approx(air.X, rel=1e-5)
+
+
+def test_no_species_is_counted_twice(examples):
+    def steam(mixture, species=()):
+        X = mt.equilibrate(mixture, species, T=3000).X
+        return X["H2"][0]
+
+    plain = steam("H2O")
+    products = ["H2", "hydrogen", "water", "H2O", "O2", "OH", "H", "O", "HO2"]
+    assert steam("water:3") == pytest.approx(plain)
+    assert steam("steam", products) == pytest.approx(plain, rel=1e-4)
+    assert steam({examples / "water.yaml": 1}) == pytest.approx(plain, rel=0.15)
+    with pytest.raises(mt.InputError, match="lists water twice"):
+        steam("H2O:1, water:1")
+
+
+def test_an_estimate_replaces_the_librarys_entry():
+    result = mt.equilibrate({mt.estimate("CCO"): 1, "smiles:CN": 1}, T=1500)
+    assert [one.provenance.method for one in result.species if one.smiles == "CCO"] == ["groups"]
+    assert {"CN", "name:CN"} <= set(result.X)
+
+
+def test_outputs_of_one_level_equilibrate_by_their_energies(examples):
+    atom, molecule = (examples / "qc" / name for name in ("h-atom.out", "h2.out"))
+    X = mt.equilibrate({molecule: 1}, [atom], T=3000, P=1e5).X
+    kp = mt.Reaction("H2 = 2 H", [atom, molecule]).kp(3000)
+    assert X["h-atom"] ** 2 / X["h2"] == pytest.approx(kp)
+
+
+@pytest.mark.parametrize(
+    "options", [("-T", "300:400:10"), ("-T", "350"), ("--hold", "HP", "-T", "300,400")]
+)
+def test_table_and_plot(cli, tmp_path, options):
+    plot = tmp_path / "plot.svg"
+    run = cli("equilibrate", "N2O4", "--species", "NO2", *options, "--plot", plot)
+    assert run.code == 0
+    assert "NO2" in run.out and "ATcT" in run.out and "NO2" in plot.read_text()
