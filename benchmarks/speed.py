@@ -61,9 +61,23 @@ def start_up() -> None:
     imports = best(lambda: run(sys.executable, "-c", "import numpy, rdkit.Chem"), 9)
     thermo = best(lambda: run(MOLTHERMO, "thermo", "CCO"), 9)
     groups = best(lambda: run(MOLTHERMO, "thermo", "CCO", "--method", "groups"), 9)
-    print(f"import numpy, rdkit.Chem   {imports:6.2f} s")
-    print(f"thermo CCO                 {thermo:6.2f} s  {thermo / imports:5.2f} x the imports")
-    print(f"thermo CCO by groups       {groups:6.2f} s  {groups / imports:5.2f} x the imports")
+    show("import numpy, rdkit.Chem", imports)
+    show("thermo CCO", thermo, f"{thermo / imports:.2f} x the imports")
+    show("thermo CCO --method groups", groups, f"{groups / imports:.2f} x the imports")
+
+
+def show(label: str, seconds: float, *remarks: str) -> None:
+    print(f"{label:28}{seconds:7.2f} s  {', '.join(remarks)}", flush=True)
+
+
+def peer(python: str, smiles: list[str], floor: float) -> None:
+    """`floor` is in seconds per species."""
+    command = [python, Path(__file__).with_name("speed_peer.py")]
+    sample = "\n".join(smiles[:PEER_SAMPLE])
+    answer = subprocess.run(command, input=sample, text=True, capture_output=True, check=True)
+    done, seconds = map(float, answer.stdout.split()[-2:])
+    covered = f"on the {done:.0f} of {PEER_SAMPLE} species that it covers"
+    show("pGrAdd with pMuTT's fit", seconds, f"{seconds / done / floor:.0f} x the floor {covered}")
 
 
 def main() -> None:
@@ -82,38 +96,19 @@ def main() -> None:
         listed, one, two = saved(smiles, folder / "list.csv"), folder / "1.yaml", folder / "2.yaml"
         floor = best(lambda: parse_all(smiles))
         serial = best(lambda: run(MOLTHERMO, "build", listed, "-o", one))
-        print(f"MolFromSmiles, {count} species {floor:6.2f} s")
-        rate = count / serial
-        print(
-            f"build                      {serial:6.2f} s  {serial / floor:5.2f} x the floor, {rate:.0f} a second ({rate / RMG_RATE:.0f} x RMG's quoted rate)"
-        )
+        show(f"MolFromSmiles, {count}", floor)
+        rate = f"{count / serial:.0f} a second, {count / serial / RMG_RATE:.0f} x RMG's quoted rate"
+        show("build", serial, f"{serial / floor:.1f} x the floor", rate)
         parallel = best(lambda: run(MOLTHERMO, "build", listed, "-o", two, "--jobs", 2))
         same = "identical" if one.read_bytes() == two.read_bytes() else "DIFFERENT"
-        print(
-            f"build --jobs 2             {parallel:6.2f} s  {serial / parallel:5.2f} x as fast, {same} output"
-        )
+        show("build --jobs 2", parallel, f"{serial / parallel:.2f} x as fast", f"{same} output")
         if arguments.large:
             large, memory = saved(everything, folder / "large.csv"), []
             seconds = best(lambda: memory.append(run(MOLTHERMO, "build", large, "-o", one)), 1)
-            growth = seconds / 10 / serial - 1
-            print(
-                f"build, ten times the size  {seconds:6.2f} s  {growth:+.0%} per species, {memory[0]:.0f} MB at most"
-            )
+            growth = f"{seconds / 10 / serial - 1:+.0%} per species"
+            show("build, ten times the size", seconds, growth, f"{memory[0]:.0f} MB at most")
         if arguments.peer_python:
-            script = Path(__file__).with_name("speed_peer.py")
-            sample = "\n".join(smiles[:PEER_SAMPLE])
-            answer = subprocess.run(
-                [arguments.peer_python, script],
-                input=sample,
-                text=True,
-                capture_output=True,
-                check=True,
-            )
-            done, seconds = map(float, answer.stdout.split()[-2:])
-            ratio = seconds / done / (floor / count)
-            print(
-                f"pGrAdd with pMuTT's fit    {ratio:.0f} x the floor, on the {done:.0f} of {PEER_SAMPLE} species that it covers"
-            )
+            peer(arguments.peer_python, smiles, floor / count)
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ def species_list(count: int, seed: int = 1) -> list[str]:
 
 def _molecule(rng: random.Random, *, radical: bool, ring: bool) -> Chem.Mol | None:
     size = rng.randint(5, 12)
-    elements = ["C"] + rng.choices("CO", (4, 1), k=size - 1)
+    elements = ["C", *rng.choices("CO", (4, 1), k=size - 1)]
     bonds: dict[tuple[int, int], float] = {}
     start = 1
     if ring:
@@ -42,15 +42,10 @@ def _molecule(rng: random.Random, *, radical: bool, ring: bool) -> Chem.Mol | No
         bonds[parent, atom] = 1
     for index, (a, b) in enumerate(bonds):
         small_ring = ring and index < start < 5
-        if (
-            rng.random() < 0.15
-            and not small_ring
-            and bonds[a, b] == 1
-            and min(free(a), free(b)) >= 1
-        ):
-            # No cumulated double bonds: they are rare in mechanisms and impossible in rings.
-            if all(o == 1 for pair, o in bonds.items() if a in pair or b in pair):
-                bonds[a, b] = 2
+        # Cumulated double bonds are rare in mechanisms, and impossible in rings.
+        saturated = all(o == 1 for pair, o in bonds.items() if a in pair or b in pair)
+        if rng.random() < 0.15 and saturated and not small_ring and min(free(a), free(b)) >= 1:
+            bonds[a, b] = 2
 
     mol = Chem.RWMol()
     for element in elements:

@@ -6,6 +6,7 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import contextmanager
 from typing import TypeVar
 
+from molthermo.progress import stages
 from thermocore.errors import InputError, MolthermoError
 
 Chunk = TypeVar("Chunk")
@@ -23,6 +24,18 @@ def map_in_order(
     if executor is None:
         yield from map(work, chunks)
         return
+    # Workers draw no progress bars of their own.
+    listed = list(chunks)
+    with stages("workers") as begin:
+        tick = begin("chunks done", len(listed))
+        for result in _submitted(work, listed, executor):
+            tick()
+            yield result
+
+
+def _submitted(
+    work: Callable[[Chunk], Result], chunks: Iterable[Chunk], executor: Executor
+) -> Iterator[Result]:
     pending: deque[Future[Result]] = deque()
     try:
         for chunk in chunks:

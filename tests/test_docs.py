@@ -1,4 +1,4 @@
-"""Runs the README's and the manual's examples: `python` blocks, and `console` blocks line by line."""
+"""Runs the `python` and `console` blocks of the README and the manual."""
 
 import re
 import shlex

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -17,14 +18,16 @@ _GROUPED = {
 _QUANTITY = re.compile(r"([-+]?[0-9.,]*[0-9]\.?(?:[eEdD][-+]?[0-9]+)?)\s*(.*)", re.DOTALL)
 # pint evaluates arithmetic, so a unit may hold nothing but names and one-digit powers.
 _UNIT = re.compile(r"(1\s*/)?((?:[^\W\d]|[°/() ]|\*(?!\*))++(\^-?[0-9](?![0-9]))?)+")
-_SPELLINGS = [
+_SPELLINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\*\*", "^"),
     (r"[\u00b7\u22c5\s]+", " "),
     (r"(?<=[A-Za-z\u00c5])(-?[0-9])", r"^\1"),
-    (r"/ ?(mol[ .*-]K|K[ .*-]mol)$", "/mol/K"),
-    (r"\b[Kk][Jj]\b", "kJ"),
-    (r"\bKcal\b", "kcal"),
-    (r"\b(Eh|Ha|Hartrees?|hartrees)\b", "hartree"),
+    (r"(?i)/ ?(mol[ .*-]K|K[ .*-]mol)$", "/mol/K"),
+    (r"(?i)\b(k?cal|mol|deg(rees?)?|rad|cm|amu|bar|atm)\b", lambda unit: unit[0].lower()),
+    (r"(?i)\bkj\b", "kJ"),
+    (r"\b[jk]\b", lambda unit: unit[0].upper()),
+    (r"(?i)\bev\b", "eV"),
+    (r"(?i)\b(eh|ha|hartrees?)\b|^a\.?u\.?$", "hartree"),
     (r"\b(Angstrom|A)\b|\u212b", "angstrom"),
 ]
 _SUPERSCRIPTS = str.maketrans("\u207b\u00b9\u00b2\u00b3", "-123")

@@ -1,5 +1,6 @@
 """The `molthermo` command: its sub-commands, and how faults become exit codes."""
 
+import gc
 import importlib
 import os
 import signal
@@ -85,6 +86,8 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # The matrices are small: more BLAS threads cost start-up time and starve --jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and batches make many objects but few cycles; eager collection costs a fifth of a run.
+    gc.set_threshold(1_000_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -99,4 +102,5 @@ def main() -> None:
         # Python flushes standard output once more on its way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         code = 1 if isinstance(fault, BrokenPipeError) else 2
+    gc.freeze()  # nor is there anything worth collecting on the way out
     sys.exit(code)

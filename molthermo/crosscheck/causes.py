@@ -5,13 +5,15 @@ from collections.abc import Iterator, Set
 
 from groupadd.structure import Structure, parse
 from groupadd.symmetry import chair_symmetry
+from statmech.flexible_symmetry import FlexibleSymmetry
+from statmech.framework import Framework
 from statmech.ideal_gas import IdealGas
 from statmech.point_group import point_group
 from statmech.torsions import harmonic_torsions
 from thermocore.constants import R
 from thermocore.species import Species
 
-_NEAR = 2.0  # J/mol/K; a little over half the gap between R ln 2 and R ln 3
+_VERY_NEAR, _NEAR = 1.2, 1.7  # J/mol/K; the second is half the gap between R ln 2 and R ln 3
 
 
 def proven_faults(groups: Species, reference: Species) -> Iterator[str]:
@@ -48,6 +50,10 @@ def _symmetry_faults(structure: Structure, model: IdealGas, external: int) -> It
     total, isomers = chair_symmetry(structure)
     if model.geometry is not None and not model.rotors:
         expected, witness = point_group(model.geometry).symmetry_number, "its geometry gives"
+    elif model.geometry is not None and not harmonic_torsions(model):
+        framework = Framework(model.geometry)
+        expected = FlexibleSymmetry(framework, framework.rotatable).total()
+        witness = "its geometry gives"
     elif not model.rotors and _is_rigid(structure):
         expected, witness = total, "the structure gives"
     elif total * isomers % used:  # one conformer or stereoisomer has a subgroup of the whole
@@ -92,14 +98,18 @@ def likely_causes(
     groups: Species, reference: Species, dS: float | None, beyond: Set[str]
 ) -> Iterator[str]:
     """Explanations for the quantities that lie `beyond` their tolerance."""
-    if "S298" in beyond and dS is not None:
-        yield from _entropy_offset(groups, dS)
-    if beyond - {"dHf298"} and (torsions := _harmonic_torsions(groups, reference)):
+    torsions = _harmonic_torsions(groups, reference) if beyond - {"dHf298"} else 0
+    if torsions:
         yield (
             f"torsions left harmonic: the reference treats {torsions} of them as vibrations, which "
             "misses other conformers and makes Cp too high when hot. Give it rotors."
         )
+    # With a geometry the symmetry number has been checked, and the torsions explain an offset.
+    checked = torsions and isinstance(reference.model, IdealGas) and reference.model.geometry
+    if "S298" in beyond and dS is not None and not checked:
+        yield from _entropy_offset(groups, dS)
     yield from (f"the estimate warns: {warning}" for warning in groups.warnings)
+    yield from (f"the reference warns: {warning}" for warning in reference.warnings)
 
 
 def _harmonic_torsions(groups: Species, reference: Species) -> int:
@@ -112,9 +122,18 @@ def _harmonic_torsions(groups: Species, reference: Species) -> int:
     return counted
 
 
+def _factor(dS: float, within: float) -> int | None:
+    return next((n for n in (2, 3) if abs(abs(dS) - R * math.log(n)) < within), None)
+
+
+def is_miscounted(reference: Species, dS: float | None) -> bool:
+    """Whether bare numbers, whose counts cannot be inspected, are off by just R ln 2 or R ln 3."""
+    bare = not isinstance(reference.model, IdealGas)
+    return bare and dS is not None and _factor(dS, _VERY_NEAR) is not None
+
+
 def _entropy_offset(groups: Species, dS: float) -> Iterator[str]:
-    factor = min((2, 3), key=lambda n: abs(abs(dS) - R * math.log(n)))
-    if abs(abs(dS) - R * math.log(factor)) > _NEAR:
+    if (factor := _factor(dS, _NEAR)) is None:
         return
     if dS < 0:
         suspects = [f"a symmetry number too small by a factor of {factor}"]

@@ -26,6 +26,8 @@ _ASSUMED = {
 _CP_SHARE = 0.02  # of Cp, for anharmonicity and extrapolation, which grow with T
 # Several 95 % tests on one species would cry wolf; 1.5 half-widths are three standard deviations.
 _DISAGREE = 1.5
+_TELLING = 0.6  # half-widths, from which an offset of just R ln 2 or R ln 3 counts
+_SAME: dict[Quantity, float] = {"dHf298": 0.1, "S298": 1e-4}  # J/mol and J/mol/K
 _ABSENT = "the reference has none."
 
 
@@ -76,7 +78,7 @@ def compare(groups: Species, reference: Species, *, T: ArrayLike | None = None) 
     if widths[2] is not None:
         widths[2] = math.hypot(widths[2], _CP_SHARE * (reference.Cp298 or 0))
     uncertainty = Differences(widths[0], widths[1], widths[2], cp_width)
-    verdict, reasons = _judge(groups, reference, difference, uncertainty)
+    verdict, reasons = _judge(groups, reference, T, difference, uncertainty)
     notes = tuple(f"{quantity} is left out: {why}" for quantity, why in left_out.items())
     return Comparison(
         groups, reference, groups.name, verdict, T, difference, uncertainty, reasons, notes
@@ -140,6 +142,10 @@ def _is_estimate(groups: Species, method: str | None, source: str | None) -> boo
 
 def _left_out(groups: Species, reference: Species) -> Iterator[tuple[Quantity, str]]:
     origin = reference.provenance
+    # A Chemkin file states no source, but a fit keeps dHf and S exactly, and Cp goes with S.
+    copied = {quantity for quantity in _SAME if _repeats(groups, reference, quantity)}
+    if len(copied) == len(_SAME):
+        copied.add("Cp298")
     for quantity in QUANTITIES:
         own_source = quantity == "dHf298" and origin.dHf_source
         method, source = (
@@ -151,8 +157,13 @@ def _left_out(groups: Species, reference: Species) -> Iterator[tuple[Quantity, s
             yield quantity, f"the groups give none ({groups.missing[quantity].rstrip('.')})."
         elif quantity in reference.missing or math.isnan(getattr(reference, quantity)):
             yield quantity, _ABSENT
-        elif math.isclose(getattr(groups, quantity), getattr(reference, quantity), rel_tol=1e-9):
+        elif quantity in copied:
             yield quantity, "the reference repeats the estimate to the last digit."
+
+
+def _repeats(groups: Species, reference: Species, quantity: Quantity) -> bool:
+    ours, theirs = getattr(groups, quantity), getattr(reference, quantity)
+    return None not in (ours, theirs) and abs(ours - theirs) < _SAME[quantity]
 
 
 def _half_width(groups: Species, reference: Species, quantity: Quantity) -> float:
@@ -166,7 +177,7 @@ def _half_width(groups: Species, reference: Species, quantity: Quantity) -> floa
 
 
 def _judge(
-    groups: Species, reference: Species, difference: Differences, uncertainty: Differences
+    groups: Species, reference: Species, T: Array, difference: Differences, uncertainty: Differences
 ) -> tuple[Verdict, tuple[str, ...]]:
     excess = {
         name: float(np.max(np.abs(value) / width))
@@ -178,7 +189,12 @@ def _judge(
     if faults := tuple(causes.proven_faults(groups, reference)):
         return "disagree", faults
     beyond = {name for name, ratio in excess.items() if ratio > 1}
+    if excess.get("S298", 0) > _TELLING and causes.is_miscounted(reference, difference.S298):
+        beyond.add("S298")
     if not beyond:
         return "agree", ()
     reasons = tuple(causes.likely_causes(groups, reference, difference.S298, beyond))
+    if "Cp" in beyond and "Cp298" not in beyond:  # a list shows the values at 298.15 K alone
+        worst = np.argmax(np.abs(difference.Cp) / uncertainty.Cp)
+        reasons += (f"Cp differs by {difference.Cp[worst]:.1f} J/mol/K at {T[worst]:g} K.",)
     return "disagree" if max(excess.values()) > _DISAGREE else "marginal", reasons

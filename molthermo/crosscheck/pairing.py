@@ -107,7 +107,7 @@ class _Shelf:
             raise InputError(f"--against {path}: neither statmech, library nor a file.")
         self.path = path
         if file_kind(path) in ("table", "unknown"):
-            self.species = read_references(path, options.phase)
+            self.species = read_references(path)
         else:
             self.species = fulfil_all(file_requests(path, options), options)
         self.index: dict[tuple[str, str, str], list[Species]] = defaultdict(list)
@@ -125,9 +125,7 @@ class _Shelf:
                 return (named or found)[0]
             if found:
                 names = ", ".join(one.name for one in found[:5])
-                raise SpeciesError(
-                    f"{self.path} has several entries for it ({names}). Use one's name."
-                )
+                raise SpeciesError(f"{self.path} has several entries for it ({names}). Keep one.")
         if alone and len(self.species) == 1:
             return self.species[0]
         raise SpeciesError(f"{self.path} has no {groups.phase} of this structure or name.")

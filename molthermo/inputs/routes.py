@@ -87,8 +87,7 @@ def _from_structures(requests: list[Request], options: Options) -> list[Species 
             continue
         try:
             entry = find_structure(structure.identity, phase=request.phase)
-            # `O` and `CO` would mislead as the names of water and methanol.
-            name = request.name or (entry.name if entry else _default_name(request, structure))
+            name = request.name or _default_name(request, structure, entry)
             if found := _without_groups(request, structure, name, entry, options):
                 results[index] = found
             else:
@@ -108,9 +107,15 @@ def _from_structures(requests: list[Request], options: Options) -> list[Species 
     return [results[index] for index in range(len(requests))]
 
 
-def _default_name(request: Request, structure: "Structure") -> str:
+def _default_name(request: Request, structure: "Structure", entry: Species | None) -> str:
+    """The SMILES as typed, unless the library's name for it is plainly better."""
+    from molthermo.library.names import entry_for
+
     typed = isinstance(request.value, str) and not request.value.startswith("InChI=")
     name = request.value.strip() if typed else structure.smiles
+    # `O` and `CO` would mislead as the names of water and methanol.
+    if entry and (request.in_equation or not typed or entry_for(name)):
+        return entry.name
     return name if request.phase == "gas" else f"{name}({request.phase[0]})"
 
 

@@ -66,7 +66,8 @@ def parity(comparisons: Sequence[Comparison], quantity: Quantity) -> str:
     x, y = (_column(comparisons, side, quantity) for side in ("reference", "groups"))
 
     def draw(axes: Any) -> None:
-        axes.axline((x[0], x[0]), slope=1, color="0.7", linewidth=0.8)
+        low, high = min(x.min(), y.min()) - 10, max(x.max(), y.max()) + 10
+        axes.plot((low, high), (low, high), color="0.7", linewidth=0.8)
         _scatter(axes, comparisons, x, y)
         axes.legend(loc="upper left")
 

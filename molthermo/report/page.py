@@ -15,7 +15,7 @@ from molthermo.files.text import PathLike
 from molthermo.inputs.request import Failure
 from molthermo.report import figures
 from statmech.ideal_gas import IdealGas
-from thermocore.species import Species
+from thermocore.species import Quantity, Species
 
 MOST_SECTIONS = 300  # species shown in full; the worst are kept
 _MOST_GROUPS = 40
@@ -172,17 +172,18 @@ def _section(comparison: Comparison) -> Iterator[str]:
         for label, ours, theirs, difference, limit in rows_of(comparison)
     )
     yield _table(["", "groups", "reference", "difference", "limit"], rows)
-    yield _shares("group", groups)
-    yield _shares("mode", reference)
+    yield _shares("group", groups, QUANTITIES)
+    yield _shares("mode", reference, ("S298", "Cp298"))
     yield "</div>"
 
 
-def _shares(title: str, species: Species) -> str:
+def _shares(title: str, species: Species, quantities: Sequence[Quantity]) -> str:
     rows = (
         [
             *(_text(share.name), _number("", share.count, spec=".3g")),
-            *(_number(quantity, getattr(share, quantity)) for quantity in QUANTITIES),
+            *(_number(quantity, getattr(share, quantity)) for quantity in quantities),
         ]
         for share in species.contributions
+        if share.kind != "formation"
     )
-    return _table([title, "n", *QUANTITIES], rows)
+    return _table([title, "n", *quantities], rows)

@@ -101,4 +101,4 @@ def test_an_input_is_overwritten_only_when_asked(cli, tmp_path):
     assert cli("build", "CC", "--into", path, "-o", path).code == 2
     assert cli("build", "CC", "--into", path, "-o", path, "--overwrite").code == 0
     names = [r["name"] for r in json.loads(cli("thermo", path, "--format", "json").out)]
-    assert names == ["CH4", "C2H6"]
+    assert names == ["CH4", "CC"]
