@@ -45,11 +45,12 @@ class _Gas:
         self.species, self.initial = species, moles / moles.sum()
         self.atoms = _atoms(species)
         self.scale = common_scale(species)
-        self.h_shift = np.array([enthalpy_298(one, self.scale) for one in species])
+        self.h_shift: Array = np.array([enthalpy_298(one, self.scale) for one in species])
         self.h_shift -= [one.model.h(np.asarray(T_REF)) for one in species]
 
     def h(self, T: float) -> Array:
-        return np.array([one.model.h(np.asarray(T)) for one in self.species]) + self.h_shift
+        h: Array = np.array([one.model.h(np.asarray(T)) for one in self.species])
+        return h + self.h_shift
 
     def moles(self, T: float, P: float, hold: Literal["TP", "TV"]) -> Array:
         s = np.array([one.model.s(np.asarray(T)) for one in self.species])
@@ -128,10 +129,11 @@ def equilibrate(
     gas = _Gas(species, amounts[possible])
     states = (gas.state(float(t), P, hold) for t in T0)
     final_T, final_P, moles = map(np.array, zip(*states, strict=True))
-    _warn_of_extrapolation(species, final_T)
-    _warn_of_extrapolation([one for moles, one in mixture if moles and hold != "TP"], T0)
-
     X = moles / moles.sum(axis=1, keepdims=True)
+    _warn_of_extrapolation(species, [final_T[x > _NEGLIGIBLE] for x in X.T])
+    if hold != "TP":
+        _warn_of_extrapolation(species, [T0 if n else T0[:0] for n in gas.initial])
+
     by_abundance = {species[i].name: X[:, i] for i in np.argsort(-X.max(axis=0), kind="stable")}
     present = (X.max(axis=0) > _NEGLIGIBLE) | (gas.initial > 0)
     notes = caveats(list(itertools.compress(species, present)), gas.scale)
@@ -156,11 +158,11 @@ def _check(species: Sequence[Species]) -> None:
         one.require("S298")
 
 
-def _warn_of_extrapolation(species: Sequence[Species], T: Array) -> None:
+def _warn_of_extrapolation(species: Sequence[Species], temperatures: Sequence[Array]) -> None:
     """One warning for all, since a mechanism may have a thousand species."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RangeWarning)
-        for one in species:
+        for one, T in zip(species, temperatures, strict=True):
             one.s(T)
     if caught:
         rest = f" So are those of {len(caught) - 1} more species." if caught[1:] else ""

@@ -51,10 +51,8 @@ def equilibrate(
             raise InputError(f"the mixture lists {word} twice. Give each species once.")
         initial[fingerprint(one)] = (moles, one)
 
-    if catalogue.given:
-        others, notes = _distinct(catalogue.given, set(initial)), []
-    else:
-        others, notes = _library_gases(found)
+    given = catalogue.given
+    others, notes = (_distinct(given, set(initial)), []) if given else _library_gases(found)
     result = equilibrium.mixture.equilibrate(list(initial.values()), others, T=T, P=P, hold=hold)
     catalogue.review(result.species)
     return replace(result, warnings=(*result.warnings, *notes))

@@ -86,6 +86,20 @@ def test_optical_isomers_of_the_saddle_point_are_counted(h3, tmp_path):
     assert doubled == pytest.approx(2 * plain)
 
 
+def test_a_rotor_of_the_saddle_point_is_counted(tmp_path):
+    def k(torsion):
+        (tmp_path / "ts.yaml").write_text(
+            "{formula: H2O2, rotational-constants: [10, 0.9, 0.8], symmetry-number: 1,\n"
+            f" dHf0: 50 kJ/mol, frequencies: [900i, 1300, 1400, 3600, 3600{torsion}}}"
+        )
+        return mt.rate("H2O2", tmp_path / "ts.yaml").k(1000)
+
+    rotor = k("], rotors: [{inertia: 3 amu*angstrom^2, barrier: 0 kJ/mol, symmetry: 3}]")
+    q_rotor = math.sqrt(8 * math.pi**3 * 3e-20 * AMU * BOLTZMANN * 1000) / (3 * PLANCK)
+    q_vibration = 1 / (1 - math.exp(-WAVENUMBER * 300 / (R * 1000)))
+    assert rotor / k(", 300]") == pytest.approx(q_rotor / q_vibration, rel=1e-3)
+
+
 def test_the_reverse_rate_is_that_of_the_reverse_reaction(abstraction):
     reactants, ts, products = abstraction
     forward, backward = mt.rate(reactants, ts, products), mt.rate(products, ts, reactants)
