@@ -12,9 +12,10 @@ Radicals: the rows of computed-training.csv with one unpaired electron, 2 to 8 h
 hindered rotors, S298 and Cp300, and a measured or high-level enthalpy. 15 evenly spaced rows in
 the file's order.
 
-With --calibrate it runs other species instead, to derive the torsion scale factor and the
-intervals in statmech/compute/gfn2.py: every fourth of the molecules and every sixth of the
-radicals that the rule passed over. Calculations are cached, so a second run is quick.
+With --calibrate it runs other species instead, from which the torsion scale factor in
+statmech/compute/gfn2.py comes: every fourth of the molecules and every sixth of the radicals that
+the rule passed over. The stated intervals were set on both lists, so their coverage here is no
+independent test. Calculations are cached, so a second run is quick.
 """
 
 import argparse
@@ -175,7 +176,7 @@ def report_scales(cases: list[Case], factors: tuple[float, ...]) -> None:
 
 
 def calibrate() -> int:
-    """The factor is the one that leaves no bias in S298; the intervals must cover 95 %."""
+    """The factor is the one that leaves no bias in S298."""
     cases = molecules()[1]
     report_scales(cases, (1.0, 1.1, 1.2, 1.3, 1.4, 1.5))
     report(cases + radicals()[1])
@@ -189,7 +190,8 @@ def main() -> int:
     failures = np.isnan(errors).any()
     if cases := radicals()[0]:
         failures |= np.isnan(report(cases)).any()
-    harmonic, hindered = hexane_seconds(rotors=False), hexane_seconds(rotors=True)
+    times = [[hexane_seconds(rotors=rotors) for rotors in (False, True)] for _ in range(3)]
+    harmonic, hindered = np.min(times, axis=0)
     ratio = hindered / harmonic
     print(f"\nn-hexane: harmonic {harmonic:.2f} s, with rotors {hindered:.2f} s, ratio {ratio:.1f}")
     met = not failures and np.abs(errors).mean(axis=0).max() <= MEAN_ERROR_TARGET

@@ -15,6 +15,7 @@ from molthermo.options import Options
 from molthermo.progress import stages
 from statmech.compute import gfn2
 from statmech.compute.calculators import Method
+from statmech.compute.doubts import Doubt, doubts_about
 from statmech.compute.graph import Graph
 from statmech.compute.partition import molecule_of
 from statmech.compute.record import Calculation
@@ -43,16 +44,11 @@ def compute_species(structure: Any, options: Options, name: str | None = None) -
         scans = {atoms: gfn2.TORSION_SCALE * scan for atoms, scan in calculation.scans.items()}
         calculation = replace(calculation, scans=scans)
         source += f", torsion potentials scaled by {gfn2.TORSION_SCALE:g}"
-    molecule, doubts = molecule_of(graph, calculation)
-    isomer = parse(graph.stereoisomer(calculation.positions))
-    all_scanned = len(molecule.rotors) == len(find_torsions(graph, calculation.positions))
-    doubts += _distortion(molecule, isomer) if all_scanned else ()
-    molecule = _with_isomers(molecule, structure, isomer)
+    molecule, doubt = _molecule(structure, graph, calculation)
     species = replace(
         molecule,
         symmetry_number=options.symmetry_number or molecule.symmetry_number,
         optical_isomers=options.optical_isomers or molecule.optical_isomers,
-        warnings=(*molecule.warnings, *doubts),
     ).to_species(
         name,
         source,
@@ -62,11 +58,25 @@ def compute_species(structure: Any, options: Options, name: str | None = None) -
         frequency_scale=options.frequency_scale,
         zpe_scale=options.zpe_scale,
     )
-    if calibrated and all_scanned:
-        species = replace(species, uncertainty=gfn2.uncertainty(molecule, len(doubts)))
+    if calibrated and doubt is not None:
+        species = replace(species, uncertainty=gfn2.uncertainty(molecule, doubt))
     if references:
         return _with_reaction_dHf(species, references)
     return _with_borrowed_dHf(species, structure, options)
+
+
+def _molecule(
+    structure: Structure, graph: Graph, calculation: Calculation
+) -> tuple[Molecule, float | None]:
+    """The molecule, and the entropy its warnings put in doubt: None if a torsion is harmonic."""
+    x = calculation.positions
+    molecule, isomer = molecule_of(graph, calculation), parse(graph.stereoisomer(x))
+    doubts = list(doubts_about(graph, graph.geometry(x), molecule))
+    if all_scanned := len(molecule.rotors) == len(find_torsions(graph, x)):
+        doubts += _distortion(molecule, isomer)
+    molecule = _with_isomers(molecule, structure, isomer)
+    molecule = replace(molecule, warnings=(*molecule.warnings, *(each.remark for each in doubts)))
+    return molecule, sum(each.entropy for each in doubts) if all_scanned else None
 
 
 def _calculation(graph: Graph, method: Method, name: str, *, rotors: bool) -> Calculation:
@@ -83,12 +93,12 @@ def _calculation(graph: Graph, method: Method, name: str, *, rotors: bool) -> Ca
     return Calculation.from_data(cached(settings, work))
 
 
-def _distortion(molecule: Molecule, isomer: Structure) -> Iterator[str]:
+def _distortion(molecule: Molecule, isomer: Structure) -> Iterator[Doubt]:
     """A radical with a degenerate ground state, such as methoxy, shows it by losing symmetry."""
     if molecule.multiplicity == 2 and not isomer.refusal:
         found = molecule.symmetry_number * math.prod(rotor.symmetry for rotor in molecule.rotors)
         if symmetry(isomer).number >= 3 * found:
-            yield (
+            yield Doubt(
                 "the radical is less symmetric than its structure (the Jahn-Teller effect); each "
                 "distorted form is counted as a separate well, which overstates the entropy."
             )

@@ -1,14 +1,14 @@
 """From a finished calculation to the constants of its partition function."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from rdkit import Chem
 
 from statmech import torsions as rotation
 from statmech.compute.copies import UnvisitedCopies
+from statmech.compute.doubts import SOFT
 from statmech.compute.graph import Graph
 from statmech.compute.operations import flexible_operations
 from statmech.compute.record import Calculation
@@ -23,59 +23,20 @@ from statmech.molecule import Molecule
 from statmech.potential import Scan
 from thermocore.model import Array
 
-_SOFT = 40.0  # 1/cm; so flat a well is never harmonic, and its entropy would grow without bound
 _NEGLIGIBLE = 0.005  # in ln q
-_CONTACT = 2.5  # angstrom
-_DONOR = Chem.MolFromSmarts("[#1][#7,#8]")
-_LARGE_LOOSE_RING = Chem.MolFromSmarts("[r{7-};X4]-@[r{7-};X4]")
 
 
-def molecule_of(graph: Graph, calculation: Calculation) -> tuple[Molecule, list[str]]:
-    """The molecule, and a remark for each part of it that is treated only roughly.
-
-    Its `optical_isomers` is 2 if no scanned motion leads to its mirror image.
-    """
+def molecule_of(graph: Graph, calculation: Calculation) -> Molecule:
+    """Its `optical_isomers` is 2 if no scanned motion leads to its mirror image."""
     geometry = graph.geometry(calculation.positions)
     # The search has ruled out a saddle point; what is still negative is noise about zero.
     harmonic = np.maximum(projected_wavenumbers(geometry, calculation.hessian), 1)
     molecule = Molecule.from_geometry(geometry, harmonic, multiplicity=graph.multiplicity)
     if calculation.scans:
         molecule = _with_rotors(molecule, graph, calculation)
-    doubts = list(_doubts(graph, geometry, molecule))
-    wavenumbers = np.maximum(molecule.wavenumbers, _SOFT)
+    wavenumbers = np.maximum(molecule.wavenumbers, SOFT)
     notes = (*calculation.notes, *molecule.warnings)
-    return replace(molecule, wavenumbers=wavenumbers, warnings=notes), doubts
-
-
-def _doubts(graph: Graph, geometry: Geometry, molecule: Molecule) -> Iterator[str]:
-    if soft := int((molecule.wavenumbers < _SOFT).sum()):
-        yield (
-            f"{soft} vibration{'s' * (soft > 1)} below {_SOFT:.0f} cm^-1 counted as {_SOFT:.0f}; "
-            "the entropy of so loose a motion is uncertain."
-        )
-    if graph.mol.HasSubstructMatch(_LARGE_LOOSE_RING):
-        yield "a ring of seven or more atoms counts with one conformer only, so S may be too low."
-    if len(molecule.rotors) > 2 and _has_hydrogen_bond(graph, geometry):
-        yield (
-            "the lowest conformer has an internal hydrogen bond. Rotors scanned from it miss most "
-            "of the open conformers, so S may be too low, by tens of J/mol/K in a long chain."
-        )
-    if graph.multiplicity > 2 and len(graph.symbols) > 2:
-        yield (
-            f"all unpaired electrons are taken as parallel (multiplicity {graph.multiplicity}); "
-            "the ground state may have a lower spin."
-        )
-
-
-def _has_hydrogen_bond(graph: Graph, geometry: Geometry) -> bool:
-    """One that closes a ring of five or more atoms."""
-    bonds_apart = Chem.GetDistanceMatrix(graph.mol)
-    return any(
-        bonds_apart[hydrogen, acceptor] > 3 and geometry.distances[hydrogen, acceptor] < _CONTACT
-        for hydrogen, _ in graph.mol.GetSubstructMatches(_DONOR)
-        for acceptor, symbol in enumerate(graph.symbols)
-        if symbol in ("N", "O")
-    )
+    return replace(molecule, wavenumbers=wavenumbers, warnings=notes)
 
 
 def _with_rotors(molecule: Molecule, graph: Graph, calculation: Calculation) -> Molecule:
@@ -108,7 +69,7 @@ def _twists(framework: Framework, hessian: Array, torsions: Sequence[Torsion]) -
     wavenumbers, modes = normal_modes(geometry, hessian, twists)
     for ring in (t for t in torsions if isinstance(t, Pseudorotation)):
         slopes = (modes * ring.phase_gradient(geometry.positions)).sum(axis=(1, 2))
-        amounts = slopes / np.maximum(wavenumbers, _SOFT / 2) ** 2
+        amounts = slopes / np.maximum(wavenumbers, SOFT / 2) ** 2
         twists.append(np.tensordot(amounts, modes, 1) / (amounts @ slopes))
     return np.array(twists)
 
