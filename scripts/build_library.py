@@ -36,11 +36,15 @@ from molthermo.library.elements import elements_h298_minus_h0
 from molthermo.library.tables import DATA, read_rows
 from thermocore.composition import parse_formula
 from thermocore.constants import T_REF, R
+from thermocore.fitting import fit_models
+from thermocore.high_temperature import ToClassicalLimit, classical_limit
 from thermocore.polynomials import Nasa7
 
 CATALOGUE = Path(__file__).with_name("library_species.csv")
 # Fits that begin at 298.15 or 300 K are smooth enough to serve down to the ice point.
 LOWEST_GAS_TEMPERATURE = 273.15  # K
+# Butadiene's upper fit runs on in a straight line, to 60 % above the classical limit at 6000 K.
+SOUND_UP_TO = {"C4H6,butadiene": 1500.0}  # K
 NASA = "NASA TM-4513"
 
 Row = dict[str, str]
@@ -93,6 +97,14 @@ def polynomial_dhf(row: Row) -> float:
     return float(Nasa7(tuple(bounds), np.array(rows)).h(np.asarray(T_REF))) / 1000
 
 
+def continuation(sound: Nasa7, composition: dict[str, int], t_max: float) -> list[float]:
+    """The coefficients of one more range, in which Cp approaches its classical limit."""
+    model = ToClassicalLimit(sound, classical_limit(composition), t_max)
+    [fit] = fit_models([model], Nasa7, [(sound.t_max, t_max)])
+    assert fit is not None
+    return [float(f"{value:.8e}") for value in fit.polynomial.coefficients[0]]
+
+
 def polynomial(row: Row, composition: dict[str, int]) -> Entry:
     species, database = source_species(row)
     if species.composition != composition:
@@ -101,6 +113,11 @@ def polynomial(row: Row, composition: dict[str, int]) -> Entry:
         code = re.findall("[A-Z]+[ 0-9][/0-9]+", species.input_data["thermo"]["note"])[0]
         database += f" ({code})"
     bounds, rows = ranges(row)
+    if cut := SOUND_UP_TO.get(row["polynomial"]):
+        sound = Nasa7((*bounds[:-1], cut), np.array(rows))
+        rows.append(continuation(sound, composition, bounds[-1]))
+        bounds.insert(-1, cut)
+        database += f", continued above {cut:g} K"
     return {"source": database, "bounds": bounds, "nasa7": rows}
 
 
