@@ -3,15 +3,42 @@
 Values are in SI units (K, Pa, J/mol, J/mol/K) at a standard state of 1 bar.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from thermocore.lazy import loader
+
+__all__ = [
+    "InputError",
+    "MolthermoError",
+    "MolthermoWarning",
+    "RangeWarning",
+    "Reaction",
+    "Species",
+    "SpeciesError",
+    "bond_enthalpies",
+    "build",
+    "compare",
+    "compute",
+    "equilibrate",
+    "estimate",
+    "load",
+    "lookup",
+    "radical_enthalpies",
+    "rate",
+    "read",
+    "resolve",
+    "write",
+    "write_rate",
+]
 
 if TYPE_CHECKING:
     from molthermo.api import build, compute, estimate, load, lookup, resolve
+    from molthermo.bond_energies.dissociation import bond_enthalpies
+    from molthermo.bond_energies.radicals import radical_enthalpies
     from molthermo.crosscheck.comparison import compare
     from molthermo.mechanism.reading import read
     from molthermo.mechanism.writer import write
-    from molthermo.reactions.kinetics import rate
+    from molthermo.reactions.kinetics import rate, write_rate
     from molthermo.reactions.mixture import equilibrate
     from molthermo.reactions.reaction import Reaction
     from thermocore.errors import (
@@ -22,54 +49,33 @@ if TYPE_CHECKING:
         SpeciesError,
     )
     from thermocore.species import Species
-
-__all__ = [
-    "InputError",
-    "MolthermoError",
-    "MolthermoWarning",
-    "RangeWarning",
-    "Reaction",
-    "Species",
-    "SpeciesError",
-    "build",
-    "compare",
-    "compute",
-    "equilibrate",
-    "estimate",
-    "load",
-    "lookup",
-    "rate",
-    "read",
-    "resolve",
-    "write",
-]
-
-# Loaded on first use, so that `molthermo --help` imports neither NumPy nor RDKit.
-_HOMES = {
-    "molthermo.api": ("build", "compute", "estimate", "load", "lookup", "resolve"),
-    "molthermo.crosscheck.comparison": ("compare",),
-    "molthermo.mechanism.reading": ("read",),
-    "molthermo.mechanism.writer": ("write",),
-    "molthermo.reactions.kinetics": ("rate",),
-    "molthermo.reactions.mixture": ("equilibrate",),
-    "molthermo.reactions.reaction": ("Reaction",),
-    "thermocore.errors": (
-        "InputError",
-        "MolthermoError",
-        "MolthermoWarning",
-        "RangeWarning",
-        "SpeciesError",
-    ),
-    "thermocore.species": ("Species",),
-}
-
-if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        for module, names in _HOMES.items():
-            if name in names:
-                return getattr(import_module(module), name)
-        raise AttributeError(f"module 'molthermo' has no attribute '{name}'")
+else:
+    __getattr__ = loader(
+        __name__,
+        {
+            "build": "molthermo.api",
+            "compute": "molthermo.api",
+            "estimate": "molthermo.api",
+            "load": "molthermo.api",
+            "lookup": "molthermo.api",
+            "resolve": "molthermo.api",
+            "bond_enthalpies": "molthermo.bond_energies.dissociation",
+            "radical_enthalpies": "molthermo.bond_energies.radicals",
+            "compare": "molthermo.crosscheck.comparison",
+            "read": "molthermo.mechanism.reading",
+            "write": "molthermo.mechanism.writer",
+            "rate": "molthermo.reactions.kinetics",
+            "write_rate": "molthermo.reactions.kinetics",
+            "equilibrate": "molthermo.reactions.mixture",
+            "Reaction": "molthermo.reactions.reaction",
+            "InputError": "thermocore.errors",
+            "MolthermoError": "thermocore.errors",
+            "MolthermoWarning": "thermocore.errors",
+            "RangeWarning": "thermocore.errors",
+            "SpeciesError": "thermocore.errors",
+            "Species": "thermocore.species",
+        },
+    )
 
 
 def __dir__() -> list[str]:

@@ -138,7 +138,7 @@ def test_a_corrupted_group_value_stands_out(cli, measured, tmp_path):
     assert "group value" not in cli("compare", measured, "--against", measured).out
     scheme = json.loads(SHIPPED.read_text())
     groups = scheme["families"]["group"]
-    groups["dHf298"][groups["terms"].index("C(C)(C)(C)(H)")] += 12_000
+    groups["dHf298"][groups["terms"].index("CH(C)(C)(C)")] += 12_000
     path = saved(tmp_path, json.dumps(scheme), "corrupted.json")
     run = cli("compare", measured, "--against", measured, "--scheme", path)
     [blame] = [line for line in run.out.splitlines() if line.startswith("group value")]
