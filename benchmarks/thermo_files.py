@@ -54,7 +54,9 @@ def accuracy(estimates):
     for label, species in sets.items():
         for model in ("nasa7", "nasa9"):
             print_errors(f"{label}, {model}", cp_errors(species, species, FitSettings(model=model)))
-    whole = [one for one in library if sum(one.composition.values()) >= 5]
+    # Only published curves can test the continuation.
+    published = [one for one in library if "continued" not in one.provenance.source]
+    whole = [one for one in published if sum(one.composition.values()) >= 5]
     cut = [
         replace(one, model=type(one.model)(one.model.bounds[:2], one.model.coefficients[:1]))
         for one in whole
@@ -62,13 +64,13 @@ def accuracy(estimates):
     print_errors("library, 5+ atoms, continued from 1000 K", cp_errors(cut, whole, FitSettings()))
 
 
-def fastest(*jobs):
-    """The least wall time of each job, taking turns so that they meet the same load."""
+def fastest(*jobs, clock=time.perf_counter):
+    """The least time of each job, taking turns so that they meet the same load."""
     times = np.empty((REPEATS, len(jobs)))
     for repeat, index in np.ndindex(times.shape):
-        start = time.perf_counter()
+        start = clock()
         jobs[index]()
-        times[repeat, index] = time.perf_counter() - start
+        times[repeat, index] = clock() - start
     return times.min(axis=0)
 
 
@@ -80,6 +82,7 @@ def speed(estimates, folder):
     floor, export = fastest(
         lambda: sum(Chem.MolFromSmiles(one.smiles) is None for one in estimates),
         lambda: write(estimates, folder / "thermo.yaml"),
+        clock=time.process_time,
     )
     print(f"\nfit and write: {1e6 * export / len(estimates):.0f} us per species, ", end="")
     print(f"{export / floor:.1f} x MolFromSmiles")

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from molthermo.library.lookup import all_species
 from molthermo.mechanism.reading import read
 from molthermo.mechanism.writer import write
 from thermocore.constants import R
@@ -58,6 +59,11 @@ def test_anharmonic_and_electronic_effects_are_not_faults(check, cantera_data):
     flagged = {name for name, _ in kinds(check(cantera_data / "nasa_gas.yaml"))}
     assert not flagged & {"CH4", "O3", "F2", "K2", "Sr", "C2", "NO", "H2O+", "Electron"}
     assert len(flagged) <= 5
+
+
+def test_our_own_library_passes_the_audit(check, tmp_path):
+    write(all_species(), tmp_path / "library.yaml", t_max=6000)
+    assert check(tmp_path / "library.yaml")["findings"] == []
 
 
 def test_n_hexane_mechanism(check, cantera_data, tmp_path, load_quietly):
