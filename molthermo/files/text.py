@@ -3,10 +3,12 @@
 import codecs
 import gzip
 import os
+import re
+import warnings
 import zlib
 from typing import TypeAlias
 
-from thermocore.errors import InputError
+from thermocore.errors import InputError, MolthermoWarning
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -42,7 +44,7 @@ def decode(data: bytes, path: PathLike) -> str:
     except UnicodeDecodeError:
         if _encoding(data) != "utf-8":
             raise InputError(f"{path}: the {_encoding(data)} text is damaged.") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = _with_windows_bytes(data, path)
     if "\0" in text:
         raise InputError(f"{path}: not a text file.")
     # Joined files carry byte-order marks inside, and DOS editors end a file with Ctrl-Z.
@@ -52,6 +54,17 @@ def decode(data: bytes, path: PathLike) -> str:
 def read_text(path: PathLike) -> str:
     """The whole text of a file."""
     return decode(read_bytes(path), path)
+
+
+def _with_windows_bytes(data: bytes, path: PathLike) -> str:
+    """What is not UTF-8 is Windows-1252. Files edited in two programs hold both."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    if run := re.search("[\udc80-\udcff]{3}", text):  # rare in any Western word
+        line = text.count("\n", 0, run.start()) + 1
+        message = f"{path}, line {line}: read as Windows-1252. If names look wrong, save as UTF-8."
+        warnings.warn(message, MolthermoWarning, stacklevel=2)
+    windows = bytes(range(128, 256)).decode("cp1252", errors="replace")
+    return text.translate(dict(enumerate(windows, 0xDC80)))
 
 
 def _encoding(data: bytes) -> str:

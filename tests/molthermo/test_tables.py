@@ -10,12 +10,22 @@ from molthermo.files.atomic import atomic_write, refuse_overwrite
 from molthermo.files.species_list import read_species_list
 from molthermo.files.tables import csv_text, read_table
 from molthermo.files.yaml_input import load_yaml
-from thermocore.errors import InputError
+from thermocore.errors import InputError, MolthermoWarning
 
-CLEAN = (
-    'name,smiles,dHf298\nNO,[N]=O,91.1\n"C4H6,13",C=CC=C,110.8\n1E2,CC,-84.0\né,O,-241.8\nNA,N,\n'
-)
-SEMICOLONS = "name;smiles;dHf298\nNO;[N]=O;91,1\nC4H6,13;C=CC=C;110,800\n1E2;CC;\u221284\né;O;-241,8\nNA;N;\n"
+CLEAN = """name,smiles,dHf298
+NO,[N]=O,91.1
+"C4H6,13",C=CC=C,110.8
+1E2,CC,-84.0
+é,O,-241.8
+NA,N,
+"""
+SEMICOLONS = """name;smiles;dHf298
+NO;[N]=O;91,1
+C4H6,13;C=CC=C;110,800
+1E2;CC;\u221284
+é;O;-241,8
+NA;N;
+"""
 EXPECTED = [
     ("NO", "[N]=O", 91.1),
     ("C4H6,13", "C=CC=C", 110.8),
@@ -57,6 +67,13 @@ def saved(tmp_path, data, name="t.csv"):
 )
 def test_every_way_of_saving_reads_alike(tmp_path, data):
     assert records(saved(tmp_path, data)) == EXPECTED
+
+
+def test_mixed_and_foreign_encodings(tmp_path):
+    mixed = "smiles,name\nC,é\n".encode() + "CC,ü\n".encode("cp1252")
+    assert [name for name, _, _ in records(saved(tmp_path, mixed))] == ["é", "ü"]
+    with pytest.warns(MolthermoWarning, match="line 2: read as Windows-1252"):
+        records(saved(tmp_path, "smiles,name\nC,метан\n".encode("cp1251")))
 
 
 def test_workbook(tmp_path):
