@@ -75,12 +75,16 @@ class CanteraFile:
             else:
                 skipped.append(str(name))
         if skipped:
-            warnings.warn(
-                f"{source.path}: left out {len(skipped)} species, {skipped[0]} first, whose thermo "
-                "is not NASA7, NASA9, Shomate or constant-cp.",
-                MolthermoWarning,
-                stacklevel=2,
+            self._warn(
+                f"left out {len(skipped)} species, {skipped[0]} first, whose thermo is not "
+                "NASA7, NASA9, Shomate or constant-cp"
             )
+        imported = {section.rpartition("/")[0]: None for section, _ in self._in_gas}
+        if self.records and (others := ", ".join(filter(None, imported))):
+            self._warn(f"the species that it imports from {others} are not read. Give that too")
+
+    def _warn(self, message: str) -> None:
+        warnings.warn(f"{self.source.path}: {message}.", MolthermoWarning, stacklevel=3)
 
     def species(self) -> Iterator[tuple[str, Node, dict[str, str]]]:
         """The section, the entry and the default units of every species."""

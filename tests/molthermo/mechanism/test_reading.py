@@ -227,6 +227,11 @@ def test_canteras_own_files_give_canteras_values(
         assert values(one, *span) == pytest.approx(values(theirs[one.name], *span), 1e-9, 1e-6)
 
 
+def test_species_imported_from_another_file_are_not_dropped_in_silence(cantera_data):
+    with pytest.warns(MolthermoWarning, match=r"imports from gri30\.yaml are not read"):
+        assert len(read(cantera_data / "gri30_ion.yaml")) == 10
+
+
 def test_other_files_are_not_recognised(examples, saved):
     assert not recognises(examples / "water.yaml")
     assert not recognises(examples / "species.csv")
