@@ -20,7 +20,7 @@ from statmech.compute.graph import Graph
 from statmech.compute.partition import molecule_of
 from statmech.compute.record import Calculation
 from statmech.compute.search import REVISION, calculate
-from statmech.compute.torsions import find_torsions
+from statmech.compute.torsions import Pseudorotation, find_torsions
 from statmech.ideal_gas import with_dHf298
 from statmech.molecule import Molecule
 from thermocore.constants import HARTREE
@@ -44,7 +44,7 @@ def compute_species(structure: Any, options: Options, name: str | None = None) -
         scans = {atoms: gfn2.TORSION_SCALE * scan for atoms, scan in calculation.scans.items()}
         calculation = replace(calculation, scans=scans)
         source += f", torsion potentials scaled by {gfn2.TORSION_SCALE:g}"
-    molecule, doubt = _molecule(structure, graph, calculation)
+    molecule, doubt = _molecule(structure, graph, calculation, rotors=options.rotors)
     species = replace(
         molecule,
         symmetry_number=options.symmetry_number or molecule.symmetry_number,
@@ -66,13 +66,15 @@ def compute_species(structure: Any, options: Options, name: str | None = None) -
 
 
 def _molecule(
-    structure: Structure, graph: Graph, calculation: Calculation
+    structure: Structure, graph: Graph, calculation: Calculation, *, rotors: bool
 ) -> tuple[Molecule, float | None]:
     """The molecule, and the entropy its warnings put in doubt: None if a torsion is harmonic."""
     x = calculation.positions
     molecule, isomer = molecule_of(graph, calculation), parse(graph.stereoisomer(x))
     doubts = list(doubts_about(graph, graph.geometry(x), molecule))
-    if all_scanned := len(molecule.rotors) == len(find_torsions(graph, x)):
+    harmonic = [each for each in find_torsions(graph, x) if each.atoms not in calculation.scans]
+    # A ring that was found to flatten, as a lactone does, has no pseudorotation to miss.
+    if all_scanned := all(rotors and isinstance(each, Pseudorotation) for each in harmonic):
         doubts += _distortion(molecule, isomer)
     molecule = _with_isomers(molecule, structure, isomer)
     molecule = replace(molecule, warnings=(*molecule.warnings, *(each.remark for each in doubts)))

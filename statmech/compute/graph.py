@@ -97,8 +97,16 @@ def _check(mol: Chem.Mol) -> None:
     for atom in mol.GetAtoms():
         if not atom.GetAtomicNum():
             raise SpeciesError("it has a wildcard atom, *. Give a whole molecule.")
-        if atom.GetAtomicNum() in _OPEN_D_OR_F_SHELL:
+        # A free atom's unused valences are not its unpaired electrons: beryllium has none.
+        unclear = count == 1 and atom.GetNumRadicalElectrons() > 1
+        if atom.GetAtomicNum() in _OPEN_D_OR_F_SHELL or (
+            unclear and not ground_multiplicity({atom.GetSymbol(): 1})
+        ):
             raise SpeciesError(
                 f"a structure does not tell the spin state of {atom.GetSymbol()}. Use a "
                 "quantum-chemistry output or a species file."
             )
+    if sum(atom.GetAtomicNum() - atom.GetNumRadicalElectrons() for atom in mol.GetAtoms()) % 2:
+        raise SpeciesError(
+            "its electrons cannot be paired as drawn. Check its hydrogens and dative bonds."
+        )

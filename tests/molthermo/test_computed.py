@@ -185,6 +185,8 @@ def test_tblite_as_an_object_is_the_default_calculator():
     ("smiles", "options", "error", "text"),
     [
         ("[NH4+]", {}, SpeciesError, "ion"),
+        ("N->[BH2]", {}, SpeciesError, "cannot be paired"),
+        ("[Be]", {}, SpeciesError, "spin state of Be"),
         ("O.O", {}, SpeciesError, "fragments"),
         ("Cl[Fe]Cl", {}, SpeciesError, "spin state of Fe"),
         ("C" * (MAX_ATOMS // 3), {}, SpeciesError, f"up to {MAX_ATOMS}"),
