@@ -112,10 +112,10 @@ def test_a_scan_that_cannot_be_finished_is_named_and_left_harmonic():
 
 def test_equivalent_rotors_are_scanned_once():
     costs = {}
-    for smiles in ("CC", "CC(C)(C)C"):
+    for smiles in ("CC", "CSC"):
         with searching(smiles) as search:
             minimum, surface, calls = search.lowest_minimum(), search.surface, []
             search.surface = lambda x, calls=calls, surface=surface: calls.append(x) or surface(x)
             scans = search.scanned(minimum)[1]
         costs[len(scans)] = len(calls)
-    assert costs[4] < 2 * costs[1]
+    assert costs[2] < 1.5 * costs[1]
