@@ -20,12 +20,27 @@ def atom_classes(structure: Structure) -> list[int]:
     labels = list(map(hash, kinds))
     count = len(set(labels))
     while count < len(labels):
-        label = labels.__getitem__
-        labels = [hash((label(a), sum(map(label, others)))) for a, others in enumerate(bonds)]
+        around = [0] * len(labels)
+        for label, others in zip(labels, bonds, strict=True):
+            for other in others:
+                around[other] += label
+        labels = list(map(hash, zip(labels, around, strict=True)))
         count, before = len(set(labels)), count
         if count <= before:
             break
     return labels
+
+
+def tree_automorphisms(structure: Structure, classes: Sequence[int]) -> int:
+    """Without rings or stereo marks, like branches of an atom permute freely: no search is needed."""
+    count, like_halves = 1, False
+    for atom, others in enumerate(structure.bonds):
+        seen = []
+        for other in others:
+            seen.append(classes[other])
+            count *= seen.count(classes[other])
+        like_halves = like_halves or classes[atom] in seen
+    return 2 * count if like_halves else count
 
 
 class Automorphisms:

@@ -78,6 +78,8 @@ class Structure(Graph):
             if start in linear or len(others) + self.hydrogens[start] < 2:
                 continue
             for first, order in others.items():
+                if first < start and not linear:
+                    continue
                 before, end, lowest = start, first, order
                 while end in linear and len(orders[end]) == 2 and end != start:
                     before, end = end, sum(orders[end]) - before

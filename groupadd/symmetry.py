@@ -14,7 +14,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from groupadd.automorphisms import Automorphisms, atom_classes
+from groupadd.automorphisms import Automorphisms, atom_classes, tree_automorphisms
 from groupadd.rings import Ring, ring_bonds, ring_systems
 from groupadd.stereo import HYDROGEN
 from groupadd.structure import Structure
@@ -36,11 +36,12 @@ def symmetry(structure: Structure) -> Symmetry:
     trans, which SMILES cannot write without picking a hand, so both hands count.
     """
     classes = atom_classes(structure)
-    distinct = len(set(classes)) == len(classes)
-    search = None if distinct else Automorphisms(structure, classes, structure.centres)
     automorphisms = math.prod(map(math.factorial, structure.hydrogens))
-    if search:
-        automorphisms *= search.count()
+    search = None
+    if len(set(classes)) < len(classes):
+        if structure.rings or structure.centres or structure.double_bonds:
+            search = Automorphisms(structure, classes, structure.centres)
+        automorphisms *= search.count() if search else tree_automorphisms(structure, classes)
     n, stereogenic = _free_arrangements(structure, classes)
     common = math.gcd(2**n, automorphisms)
     isomers, number = 2**n // common, automorphisms // common
@@ -79,8 +80,10 @@ def _free_arrangements(structure: Structure, classes: Sequence[int]) -> tuple[in
     bonds, hydrogens = structure.bonds, structure.hydrogens
 
     def unlike_ligands(atom: int, besides: int = HYDROGEN) -> bool:
+        if hydrogens[atom] > 1:
+            return False
         ligands = [classes[other] for other in bonds[atom] if other != besides]
-        return hydrogens[atom] < 2 and len(set(ligands)) == len(ligands)
+        return len(set(ligands)) == len(ligands)
 
     centres, rigid = _shapes(structure)
     n = 0
@@ -93,11 +96,14 @@ def _free_arrangements(structure: Structure, classes: Sequence[int]) -> tuple[in
             unique = [a for a in corners if classes.count(classes[a]) == 1 and unlike_ligands(a)]
             stereogenic.update(classes[atom] for atom in unique[:1])
     centres.difference_update(structure.centres)
-    n += len(centres) + sum(_alternates(structure, ring) for ring in structure.rings)
-    stereogenic.update(classes[a] for a in centres if hydrogens[a] < 2 and unlike_ligands(a))
-    marked = {frozenset((bond.a, bond.b)) for bond in structure.double_bonds}
+    n += len(centres)
+    for ring in structure.rings:
+        n += _alternates(structure, ring)
+    for atom in centres:
+        if hydrogens[atom] < 2 and unlike_ligands(atom):
+            stereogenic.add(classes[atom])
     for chain in rigid:
-        if marked and frozenset(chain[:2]) in marked:
+        if any({bond.a, bond.b} == set(chain[:2]) for bond in structure.double_bonds):
             continue
         if not (unlike_ligands(chain[0], chain[1]) and unlike_ligands(chain[-1], chain[-2])):
             n += 1
@@ -127,6 +133,8 @@ def _shapes(structure: Structure) -> tuple[set[int], list[list[int]]]:
         ligands = len(others) + hydrogens
         if ligands == 4 or (ligands == 3 and elements[atom] == "S"):
             centres.add(atom)
+        elif ligands == 2 and sum(others.values()) == len(others):
+            continue  # an ether or hydroxyl oxygen, or the like
         elif ligands > 1 and atom not in structure.linear_atoms:
             partners = [other for other, order in others.items() if order > 1]
             if ligands == 3 and not partners and elements[atom] == "N":

@@ -1,11 +1,10 @@
-"""Atom types, each known at several levels of detail so that terms can be shrunk to coarser ones."""
+"""Atom types at several levels of detail, so that terms can be shrunk to coarser ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
 from groupadd.graph import AROMATIC
-from groupadd.rings import ring_bonds
 from groupadd.structure import HALOGENS, Structure
 
 _BOND_SYMBOLS = {1: "-", 2: "=", 3: "#", AROMATIC: ":"}
@@ -22,6 +21,8 @@ class Atom:
     element: str  # C
     shape: str  # sp2; or sp3, sp, ar
     hydrogens: int
+    in_chain: dict[float, "Ligand"] = field(default_factory=dict)  # as a ligand, by bond order
+    in_ring: dict[float, "Ligand"] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -30,12 +31,8 @@ class Ligand:
 
     bond: str  # with IN_RING if it is in one
     order: str  # without
+    ring: str  # only whether it is in one: IN_RING or -
     atom: Atom
-
-    @property
-    def ring(self) -> str:
-        """The bond, saying only whether it is in a ring."""
-        return "-" if self.bond == self.order else IN_RING
 
 
 class Skeleton(NamedTuple):
@@ -49,24 +46,24 @@ def type_atoms(structure: Structure) -> Skeleton:
     elements, bonds = structure.elements, structure.bonds
     multiple = [
         tuple([(order, elements[other]) for other, order in around.items() if order != 1])
+        if sum(around.values()) > len(around)
+        else ()
         for around in bonds
     ]
     state = structure.hydrogens, structure.charges, structure.unpaired
     atoms = list(map(_atom, elements, *state, map(len, bonds), multiple))
-    ligands = [
-        {other: _ligand(order, "", atoms[other]) for other, order in around.items()}
-        for around in bonds
-    ]
+    ligands: list[dict[int, Ligand]] = [{} for _ in bonds]
+    for a, around in enumerate(bonds):
+        as_ligand = atoms[a].in_chain
+        for b, order in around.items():
+            ligands[b][a] = as_ligand[order]
     for ring in structure.rings:
-        for a, b in ring_bonds(ring):
-            ligands[a][b] = _ligand(bonds[a][b], IN_RING, atoms[b])
-            ligands[b][a] = _ligand(bonds[a][b], IN_RING, atoms[a])
+        a = ring[-1]
+        for b in ring:
+            ligands[a][b] = atoms[b].in_ring[bonds[a][b]]
+            ligands[b][a] = atoms[a].in_ring[bonds[a][b]]
+            a = b
     return Skeleton(atoms, ligands)
-
-
-@cache
-def _ligand(order: float, ring: str, atom: Atom) -> Ligand:
-    return Ligand(_BOND_SYMBOLS[order] + ring, _BOND_SYMBOLS[order], atom)
 
 
 @cache
@@ -87,7 +84,13 @@ def _atom(
     return _unique(label, kind, broad, element, shape, hydrogens)
 
 
-_unique = cache(Atom)
+@cache
+def _unique(label: str, kind: str, broad: str, element: str, shape: str, hydrogens: int) -> Atom:
+    atom = Atom(label, kind, broad, element, shape, hydrogens)
+    for order, symbol in _BOND_SYMBOLS.items():
+        atom.in_chain[order] = Ligand(symbol, symbol, "-", atom)
+        atom.in_ring[order] = Ligand(symbol + IN_RING, symbol, IN_RING, atom)
+    return atom
 
 
 def _bonding(

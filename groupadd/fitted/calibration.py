@@ -1,23 +1,24 @@
 """From held-out errors to 95 % intervals.
 
-A term's variance is 1 / (1 / prior + precision / dilution). The dilution, a scale and the scatter
-that no term explains maximise the likelihood of the held-out errors. A coverage factor for each
-phase then puts 95 % of those errors inside the interval.
+A term's variance is factors / (1 / prior + precision / dilution), and terms count as independent.
+The dilution and the factors, one for each trait of a term, maximise the likelihood of the held-out
+errors. A coverage factor for each phase then puts 95 % of those errors inside the interval.
 """
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import optimize, sparse
 
+from groupadd.fitted.regression import Variances
 from groupadd.fitted.scheme_file import Calibration
 from thermocore.model import Array
 
-_FREEDOM = 4.0  # held-out errors have heavy tails
-_USUAL_COVERAGE = 2.8  # Student's t for that freedom
+_FREEDOM = 3.0  # held-out errors have heavy tails
+_USUAL_COVERAGE = 3.2  # Student's t for that freedom
 _ENOUGH = 20  # errors, for a 95th percentile
+_STIFFNESS, _ROUNDS = 6.0, 12
 
 
 @dataclass(frozen=True)
@@ -29,46 +30,65 @@ class Fold:
     precision: Array
 
 
-def term_variances(prior: Array, precision: Array, dilution: float) -> Array:
-    return 1 / (1 / prior + precision / dilution)
+@dataclass(frozen=True)
+class ErrorModel:
+    prior: Array
+    factors: Variances
+    scatter: float
+    dilution: float = 1.0
+
+    def term_variances(self, precision: Array) -> Array:
+        return self.factors.values / (1 / self.prior + precision / self.dilution)
+
+    def row_variances(self, folds: Sequence[Fold]) -> Array:
+        variances = np.empty(sum(len(fold.rows) for fold in folds))
+        for fold in folds:
+            variances[fold.rows] = fold.squared_counts @ self.term_variances(fold.precision)
+        return variances + self.scatter**2
+
+    def fitted(self, folds: Sequence[Fold], errors: Array) -> "ErrorModel":
+        known = np.isfinite(errors)
+        if known.sum() < _ENOUGH:
+            return self
+        squares = np.where(known, errors, 0) ** 2
+
+        def cost(logs: Array) -> float:
+            model = replace(self, dilution=np.exp(logs[0]))
+            variances = np.exp(logs[1]) * model.row_variances(folds)
+            each = np.log(variances) + (_FREEDOM + 1) * np.log1p(squares / _FREEDOM / variances)
+            return float(each[known].sum() + logs @ logs)
+
+        options = {"xatol": 0.05, "fatol": 0.5, "initial_simplex": [[0, 0], [-2, 0], [0, 1]]}
+        best = np.exp(optimize.minimize(cost, [0, 0], method="Nelder-Mead", options=options).x)
+        model = replace(self, dilution=float(best[0]))
+        for _ in range(_ROUNDS):
+            model = model._with_better_factors(folds, squares / best[1], known)
+        return model
+
+    def _with_better_factors(
+        self, folds: Sequence[Fold], squares: Array, known: np.ndarray
+    ) -> "ErrorModel":
+        """Each term answers for its share of the variance of each row."""
+        variances = self.row_variances(folds)
+        surprise = (_FREEDOM + 1) * squares / (_FREEDOM * variances + squares)
+        by_row = np.column_stack([surprise, known]) / variances[:, None]
+        shares = np.zeros((len(self.prior), 2))
+        for fold in folds:
+            terms = self.term_variances(fold.precision)[:, None]
+            shares += terms * (fold.squared_counts.T @ by_row[fold.rows])
+        return replace(self, factors=self.factors.updated(shares[:, 0], shares[:, 1]))
 
 
-def held_out_variances(folds: Sequence[Fold], size: int, prior: Array, dilution: float) -> Array:
-    variances = np.full(size, np.nan)
-    for fold in folds:
-        variances[fold.rows] = fold.squared_counts @ term_variances(prior, fold.precision, dilution)
-    return variances
+def plain_error_model(prior: Array, traits: sparse.csr_array, scatter: float) -> ErrorModel:
+    """With every factor at one."""
+    ones, by_trait = np.ones(len(prior)), np.ones(traits.shape[1])
+    factors = Variances(ones, traits, _STIFFNESS * by_trait, 0 * by_trait, 0 * ones)
+    return ErrorModel(prior, factors, scatter)
 
 
-def fit_dilution(
-    folds: Sequence[Fold], errors: Array, noise: Array, prior: Array
-) -> tuple[float, float]:
-    """The dilution, and the scatter as it stands beside the terms' deviations."""
-    known = np.isfinite(errors)
-    typical = float(np.sqrt(np.median(noise)))
-    if known.sum() < _ENOUGH:
-        return 1.0, typical
-
-    def cost(logs: Array) -> float:
-        dilution, scale, scatter = np.exp(logs)
-        terms = held_out_variances(folds, len(errors), prior, dilution)
-        variances = (scale * (terms + (scatter * typical) ** 2) + noise)[known]
-        tails = np.log1p(errors[known] ** 2 / (_FREEDOM * variances))
-        return float(np.sum(np.log(variances) + (_FREEDOM + 1) * tails) + logs @ logs)
-
-    options = {
-        "xatol": 0.02,
-        "fatol": 0.05,
-        "initial_simplex": np.vstack([np.zeros(3), -np.eye(3)]),
-    }
-    best = optimize.minimize(cost, np.zeros(3), method="Nelder-Mead", options=options).x
-    return math.exp(best[0]), math.exp(best[2]) * typical
-
-
-def calibrate(errors: Array, variances: Array, scatter: float) -> Calibration:
-    """For one phase. With few errors, the interval is wide enough for the worst of them."""
-    ratios = np.abs(errors) / np.sqrt(variances + scatter**2)
-    ratios = ratios[np.isfinite(ratios)]
+def calibrate(ratios: Array, scatter: float) -> Calibration:
+    """From one phase's errors over their deviations. If few, the interval holds the worst."""
+    ratios = np.abs(ratios[np.isfinite(ratios)])
     if len(ratios) < _ENOUGH:
         coverage = ratios.max(initial=_USUAL_COVERAGE)
     else:

@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from groupadd.fitted.atoms import Atom, Skeleton
-from groupadd.fitted.features import Feature, remembered
+from groupadd.fitted.atoms import Atom, Ligand, Skeleton
+from groupadd.fitted.features import Feature, measured, once, remembered
 from groupadd.structure import Structure
 
 _HEADING = "resonance"
-_STEPS = 64  # amounts are multiples of 1/64, so that sums of terms are exact in any order
 
 
 class _Orbital(NamedTuple):
@@ -32,18 +31,20 @@ _WIDE_GAP = 1.2  # beta; a smaller HOMO-LUMO gap marks antiaromatic and quinoid 
 
 
 def conjugation_features(structure: Structure, skeleton: Skeleton) -> list[Feature]:
+    atoms, ligands = skeleton
     features = []
     if len(structure.radical_sites) > 1:
-        sites = [skeleton.atoms[a] for a in structure.radical_sites if not structure.unpaired[a]]
-        features.append(_delocalised_radical(skeleton.atoms[structure.unpaired.index(1)], *sites))
-    atoms, ligands = skeleton
+        drawn = structure.unpaired.index(1)
+        others = [atoms[a] for a in structure.radical_sites if a != drawn]
+        around = tuple(ligands[drawn].values())
+        features.append(_delocalised_radical(atoms[drawn], around, *others))
     unvisited = {a for a, atom in enumerate(atoms) if atom.shape != "sp3"}
     while unvisited:
         system = [min(unvisited)]
         bonds = []
         for place, a in enumerate(system):
             for b, ligand in ligands[a].items():
-                if _orbital(ligand.atom) and (a in unvisited or b in unvisited):
+                if b in unvisited or (a in unvisited and _orbital(ligand.atom)):
                     if b not in system:
                         system.append(b)
                     if (there := system.index(b)) > place:
@@ -54,20 +55,18 @@ def conjugation_features(structure: Structure, skeleton: Skeleton) -> list[Featu
     return features
 
 
-def _rounded(amount: float) -> float:
-    return round(amount * _STEPS) / _STEPS
-
-
 @remembered
-def _delocalised_radical(drawn: Atom, *others: Atom) -> Feature:
-    share = _rounded(1 / math.sqrt(len(others)))
-    amounts = [("spread0 any", _rounded(2 * math.log(1 + len(others))))]
+def _delocalised_radical(drawn: Atom, ligands: tuple[Ligand, ...], *others: Atom) -> Feature:
+    share = 1 / math.sqrt(len(others))
+    terms = measured("spread0 any", 2 * math.log(1 + len(others)))
     for atom in others:
-        amounts.append((f"spread1 {drawn.broad} {atom.broad}", share))
-        amounts.append((f"spread {drawn.label} {atom.label}", share))
-    term = f"spread-set {drawn.kind} " + ",".join(sorted(atom.kind for atom in others))
-    name = f"radical spread over {len(others) + 1} atoms"
-    return Feature(name, _HEADING, (term,), amounts=tuple(amounts))
+        terms += measured(f"spread1 {drawn.broad} {atom.broad}", share)
+        terms += measured(f"spread {drawn.label} {atom.label}", share)
+        # A donor beside the radical pushes it towards an acceptor: the captodative effect.
+        for push in [x.atom.broad for x in ligands] + ["H"] * drawn.hydrogens:
+            terms += measured(f"spread-ligand {push} {atom.broad}", share)
+    terms += once(f"spread-set {drawn.kind} " + ",".join(sorted(atom.kind for atom in others)))
+    return Feature(f"radical spread over {len(others) + 1} atoms", _HEADING, terms)
 
 
 @cache
@@ -93,10 +92,10 @@ def _pi_system(orbitals: tuple[_Orbital, ...], bonds: tuple[tuple[int, int, str]
             localised += k * _USUAL_GAIN.get((order, one.electrons + other.electrons), 0.0)
     levels = np.linalg.eigvalsh(matrix)[::-1].tolist()
     pairs, odd = divmod(sum(orbital.electrons for orbital in orbitals), 2)
-    gain = _rounded(4 * (2 * sum(levels[:pairs]) + sum(levels[pairs : pairs + odd]) - localised))
+    gain = 4 * (2 * sum(levels[:pairs]) + sum(levels[pairs : pairs + odd]) - localised)
     kind = "hetero" if any(orbital.depth for orbital in orbitals) else "carbon"
     kind += " cyclic" if len(bonds) >= len(orbitals) else " open"
-    amounts = [("pi0 any", gain), (f"pi {kind} {'odd' if odd else 'even'}", gain)]
+    terms = measured("pi0 any", gain) + measured(f"pi {kind} {'odd' if odd else 'even'}", gain)
     if not odd and pairs < len(levels) and (gap := levels[pairs - 1] - levels[pairs]) < _WIDE_GAP:
-        amounts.append((f"pi-gap {kind}", _rounded(3 * (_WIDE_GAP - gap))))
-    return Feature(f"pi system of {len(orbitals)} atoms", _HEADING, (), amounts=tuple(amounts))
+        terms += measured(f"pi-gap {kind}", 3 * (_WIDE_GAP - gap))
+    return Feature(f"pi system of {len(orbitals)} atoms", _HEADING, terms)

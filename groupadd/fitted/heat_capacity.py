@@ -1,5 +1,6 @@
 """Cp(T) as a constant and four Einstein functions, whose weights add up term by term."""
 
+import math
 from functools import cache
 from itertools import combinations
 
@@ -23,8 +24,10 @@ def cp_basis(T: Array | tuple[float, ...]) -> Array:
     return einstein_basis(THETAS, np.asarray(T, dtype=float))[0]
 
 
-ROOM_BASIS = cp_basis((T_REF,))[0]
-_RISES = np.diff(cp_basis(np.geomspace(T_MIN - 1, 2 * T_MAX, 64)), axis=0)
+_ROOM_BASIS = cp_basis((T_REF,))[0]
+# The lowest Cp, and then its rise from each temperature to the next.
+_CHECKS = np.diff(cp_basis(np.geomspace(T_MIN - 1, 2 * T_MAX, 64)), axis=0, prepend=0)
+_LEAST = 2.5 * R * np.eye(len(_CHECKS))[0]
 
 
 def typical_weights(term: str) -> Array:
@@ -42,17 +45,9 @@ def knots_to_weights() -> Array:
     return np.asarray(np.vstack([-einstein.sum(0), einstein]).T)
 
 
-def is_physical(weights: Array) -> bool:
-    """Whether Cp rises all the way from above 2.5 R at T_MIN towards its limit."""
-    values = weights.tolist()
-    if min(values) >= 0 and values[0] > 2.5 * R:
-        return True
-    return bool((_RISES @ weights).min() > 0 and _lowest() @ weights > 2.5 * R)
-
-
-@cache
-def _lowest() -> Array:
-    return np.asarray(cp_basis((T_MIN,))[0])
+def are_physical(weights: Array) -> np.ndarray:
+    """For each row of weights, whether Cp rises all the way from above 2.5 R to its limit."""
+    return np.asarray((np.einsum("ij,kj->ik", weights, _CHECKS) > _LEAST).all(1))
 
 
 def nearest_physical(weights: Array) -> Array:
@@ -80,3 +75,7 @@ def _projections() -> Array:
             matrix[first] = 1 - matrix.sum(0)
             maps.append(matrix)
     return np.array(maps)
+
+
+def room_cp(weights: Array) -> float:
+    return math.fsum(_ROOM_BASIS * weights)

@@ -23,6 +23,7 @@ class Measurement:
     S298: float | None = None
     Cp: Mapping[float, float] = field(default_factory=dict)  # by temperature
     sources: tuple[str, str, str] = ("", "", "")  # of dHf, S and Cp
+    weight: float = 1.0  # counts as this many rows of its source
     harmonic: bool = False  # S and Cp treat the torsions as vibrations
     where: str = ""  # its file and row
 
@@ -52,6 +53,7 @@ def noise_traits(measurement: Measurement, source: str) -> dict[str, float]:
     conditions = {
         "ring": len(structure.rings) > 0,
         "polycyclic": len(structure.rings) > 1,
+        "radical": any(structure.unpaired),
         "charges": any(structure.charges),
         "unsaturated": any(order > 1 for around in structure.bonds for order in around.values()),
         "branched": any(len(around) > 2 for around in structure.bonds),

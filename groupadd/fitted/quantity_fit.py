@@ -6,15 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from groupadd.fitted.calibration import (
-    Fold,
-    calibrate,
-    fit_dilution,
-    held_out_variances,
-    term_variances,
-)
+from groupadd.fitted.calibration import Fold, calibrate, plain_error_model
 from groupadd.fitted.measurements import Measurement, noise_traits
-from groupadd.fitted.priors import starting_variance, traits
+from groupadd.fitted.priors import signature, starting_variance
 from groupadd.fitted.regression import Regression, Variances
 from groupadd.fitted.scheme_file import QUANTITIES, Calibration
 from groupadd.fitted.terms import LAYERS, family
@@ -28,7 +22,7 @@ _ENOUGH_TO_TUNE = 20  # rows, beside a prior scheme
 # A prior scheme's own errors have heavy tails, so new data may move it by more than its deviations.
 _PRIOR_LOOSENING = 4.0
 _REFIT_LENIENCE = 4.0  # times the starting noise
-_REFIT_DILUTION = 4.0
+_SCATTER = 0.2  # of a typical row's noise: the error that is left when every term cancels
 
 
 @dataclass(frozen=True)
@@ -86,25 +80,25 @@ def fit_quantity(problem: Problem, prior: Prior | None) -> QuantityFit:
         model = model.tuned(_TUNING_ROUNDS)
     changes, final, precision = model.solved(_FINAL_ROUNDS if prior is None else _TUNING_ROUNDS)
     errors, folds = _cross_validate(final, problem, prior)
-    before = model.prior.values
+    scatter = _SCATTER * float(np.sqrt(np.median(model.noise.values)))
+    before = model.prior.values / (_PRIOR_LOOSENING if prior else 1)
+    error_model = plain_error_model(before, model.prior.traits, scatter)
     if prior is None:
-        dilution, scatter = fit_dilution(folds, errors, model.noise.values, before)
-    else:
-        before = before / _PRIOR_LOOSENING
-        dilution, scatter = _REFIT_DILUTION, _NOISE[problem.quantity][0]
-    variances = held_out_variances(folds, len(errors), before, dilution)
+        error_model = error_model.fitted(folds, errors)
+    deviations = np.sqrt(error_model.row_variances(folds))
     calibrations = dict(prior.calibrations) if prior else {}
     half_widths = np.full(len(errors), np.nan)
     for phase in LAYERS:
         if (rows := np.array([m.phase == phase for m in problem.measurements])).any():
-            found = calibrate(errors[rows], variances[rows], scatter)
+            found = calibrate(errors[rows] / deviations[rows], scatter)
             used = calibrations.setdefault(phase, found)
-            half_widths[rows] = used.coverage * np.sqrt(variances[rows] + used.scatter**2)
-    factors = zip(trait_names, model.prior.log_factors.round(2).tolist(), strict=True)
+            variances = deviations[rows] ** 2 - scatter**2 + used.scatter**2
+            half_widths[rows] = used.coverage * np.sqrt(variances)
+    log_factors = (model.prior.log_factors + error_model.factors.log_factors).round(2).tolist()
     size = len(problem.terms)
     return QuantityFit(
-        *(changes[:size], term_variances(before, precision, dilution)[:size]),
-        {trait: factor for trait, factor in factors if factor},
+        *(changes[:size], error_model.term_variances(precision)[:size]),
+        {trait: factor for trait, factor in zip(trait_names, log_factors, strict=True) if factor},
         *(calibrations, errors, half_widths, final.weights),
     )
 
@@ -115,7 +109,7 @@ def _regression(problem: Problem, prior: Prior | None) -> tuple[Regression, list
     terms = [*problem.terms, *["harmonic torsions"] * offsets.shape[1]]
     start = np.array([starting_variance(family(term), quantity) for term in terms])
     if prior is None:
-        term_traits, names = count_matrix(map(traits, terms))
+        term_traits, names = count_matrix(signature(term).traits() for term in terms)
     else:
         start[: len(problem.terms)] = _PRIOR_LOOSENING * prior.variances
         term_traits, names = count_matrix({"all": 1} for _ in terms)
@@ -143,9 +137,11 @@ def _noise(problem: Problem) -> Variances:
         noise_traits(m, m.sources[column]) | {"harmonic": m.harmonic and column > 0} for m in rows
     )
     stated = np.array([(m.dHf298_uncertainty or 0.0) / 2 * (column == 0) for m in rows])
-    start = np.where(stated > 0, usual / 2, usual) ** 2
+    weights = np.array([m.weight for m in rows])
+    start = np.where(stated > 0, usual / 2, usual) ** 2 / weights
+    floor = (least**2 + stated**2) / weights
     stiffness = np.array([0.1 if name == "all" else 4.0 for name in names])
-    return Variances(start, row_traits, stiffness, np.zeros(len(names)), least**2 + stated**2)
+    return Variances(start, row_traits, stiffness, np.zeros(len(names)), floor)
 
 
 def _cross_validate(

@@ -48,8 +48,12 @@ class Ridge:
         return terms
 
     def precision(self) -> Array:
-        """What the rows say of each term, were the well-determined ones known: 1 / variance."""
-        return np.asarray(self._squares.T @ (1 / self._diagonal[:, 0]))
+        """What the rows say of each term, as 1 / variance.
+
+        Rows that share a term tend to share their errors, so n of them count as its fourth root.
+        """
+        rows = np.maximum(np.bincount(self._X.indices, minlength=self._X.shape[1]), 1)
+        return np.asarray(self._squares.T @ (1 / self._diagonal[:, 0]) / rows**0.75)
 
     def _strong_terms(self, residual: Array) -> Array:
         pull = self._strong.T @ (residual / self._diagonal)

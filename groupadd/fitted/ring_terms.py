@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from itertools import combinations, product
 
 from groupadd.fitted.atoms import Atom, Ligand, Skeleton
-from groupadd.fitted.features import Feature, either_way, remembered
+from groupadd.fitted.chain_terms import PER_MOLECULE
+from groupadd.fitted.features import Feature, Terms, counted, either_way, measured, once, remembered
 from groupadd.rings import Ring, independent_rings, ring_bonds
 from groupadd.stereo import HYDROGEN, ring_faces
 from groupadd.structure import Structure
@@ -34,7 +35,8 @@ def ring_features(structure: Structure, skeleton: Skeleton) -> list[Feature]:
     return features
 
 
-def _round(parts: list[str]) -> str:
+@remembered
+def _round(*parts: str) -> str:
     """One name for a ring, wherever it starts and whichever way it runs."""
     turns = [way[n:] + way[:n] for way in (parts, parts[::-1]) for n in range(len(parts))]
     return ",".join(min(turns))
@@ -54,44 +56,52 @@ def _ring(
     size: str, atoms: tuple[Atom, ...], orders: str, outside: tuple[tuple[Ligand, ...], ...]
 ) -> Feature:
     bare = _bare_ring(size, atoms, orders)
-    terms = list(bare.terms)
+    terms = bare.terms
     for atom, ligands in zip(atoms, outside, strict=True):
         for x in ligands:
-            terms.append(f"ring-ligand0 {size} {atom.shape}{x.bond}{x.atom.broad}")
-            terms.append(f"ring-ligand {size} {atom.kind}{x.bond}{x.atom.kind}")
+            terms += _ring_ligand_terms(size, atom, x)
     if size.endswith("a"):
-        terms += _substitution_pattern(size, atoms, outside)
-    return Feature(bare.name, _RINGS, tuple(terms), bare.keys)
+        terms += counted(*_substitution_pattern(size, atoms, outside))
+    return Feature(bare.name, _RINGS, terms, bare.keys)
+
+
+@remembered
+def _ring_ligand_terms(size: str, atom: Atom, x: Ligand) -> Terms:
+    return counted(
+        f"ring-ligand0 {size} {atom.shape}{x.bond}{x.atom.broad}",
+        f"ring-ligand {size} {atom.kind}{x.bond}{x.atom.kind}",
+    )
 
 
 @remembered
 def _bare_ring(size: str, atoms: tuple[Atom, ...], orders: str) -> Feature:
-    terms = [f"ring {size}"]
+    terms = counted(PER_MOLECULE, f"ring {size}")
+    keys = [f"ring-shape {size} {a.shape}" for a in atoms]
     strain = "ar" if size.endswith("a") else _strain_class(len(atoms))
     for n, a in enumerate(atoms):
         before, b = atoms[n - 1], atoms[(n + 1) % len(atoms)]
         terms += _ring_atom_terms(size, strain, before, orders[n - 1], a, orders[n], b)
     if len(atoms) < _LARGE:
-        terms.append(f"ring-form {size} {_round([a.shape for a in atoms])}")
-        terms.append(f"ring-order0 {size} {_round([a.element for a in atoms])}")
-        terms.append(f"ring-order1 {size} {_round([a.broad for a in atoms])}")
-        terms.append(f"ring-order {size} {_round([a.kind for a in atoms])}")
+        keys.append(f"ring-order0 {size} {_round(*[a.element for a in atoms])}")
+        terms += counted(
+            f"ring-form {size} {_round(*[a.shape for a in atoms])}",
+            f"ring-order1 {size} {_round(*[a.broad for a in atoms])}",
+            f"ring-order {size} {_round(*[a.kind for a in atoms])}",
+        )
     others = ", ".join(sorted(a.element for a in atoms if a.element != "C"))
     aromatic = "aromatic " * size.endswith("a")
     name = f"{aromatic}{len(atoms)}-ring" + (f" with {others}" if others else "")
-    keys = tuple(term for term in terms if term.startswith(("ring-shape ", "ring-order0 ")))
-    return Feature(name, _RINGS, tuple(terms), keys)
+    return Feature(name, _RINGS, terms + counted(*keys), tuple(keys))
 
 
 @remembered
 def _ring_atom_terms(
     size: str, strain: str, before: Atom, back: str, a: Atom, order: str, b: Atom
-) -> tuple[str, ...]:
-    return (
+) -> Terms:
+    return counted(
         f"ring-class {strain} {a.shape}",
         f"ring-class {strain} {a.broad}",
         f"ring-class {strain} " + either_way(a.broad, order, b.broad),
-        f"ring-shape {size} {a.shape}",
         f"ring-atom0 {size} {a.broad}",
         f"ring-atom {size} {a.kind}",
         f"ring-atom2 {size} {a.label}",
@@ -135,12 +145,13 @@ def _fusion(
             for a in ring
             if a not in shared and atoms[a].broad != "C" and atoms[a].shape != "ar"
         ]
-        forms.append(f"{size} " + _round([atoms[a].broad + "*" * (a in shared) for a in ring]))
-    if max(len(one[0]), len(other[0])) < _LARGE:
+        if len(ring) < _LARGE:
+            forms.append(f"{size} " + _round(*[atoms[a].broad + "*" * (a in shared) for a in ring]))
+    if len(forms) == 2:
         terms.append(f"fusion-form {len(shared)} " + either_way(forms[0], " ", forms[1]))
     first, second = sorted((_spoken(one[1]), _spoken(other[1])))
     keys = tuple(term for term in terms if term.startswith("bridgehead "))
-    return Feature(f"{how} rings, {first} and {second}", _RINGS, tuple(terms), keys)
+    return Feature(f"{how} rings, {first} and {second}", _RINGS, counted(*terms), keys)
 
 
 def _junctions(
@@ -158,9 +169,10 @@ def _junctions(
                 f"junction0 {atoms[a].shape} {len(around)}",
                 f"junction {atoms[a].shape} {joint}",
             )
-            yield Feature(f"atom shared by rings {joint}", _RINGS, terms, (terms[1],))
+            yield Feature(f"atom shared by rings {joint}", _RINGS, counted(*terms), (terms[1],))
     for _, size in rings[independent_rings(structure.bonds) :]:
-        yield Feature("cage closure", _RINGS, ("cage0 any", f"cage {size}"))
+        closure = counted("cage0 any", f"cage {size}") + measured(PER_MOLECULE, -1)
+        yield Feature("cage closure", _RINGS, closure)
 
 
 def _stereo(structure: Structure, skeleton: Skeleton) -> Iterator[Feature]:
@@ -177,14 +189,20 @@ def _stereo(structure: Structure, skeleton: Skeleton) -> Iterator[Feature]:
             partners = [len(r) for r in structure.rings if r != ring and a in r and b in r]
             if not any(outer):
                 terms = f"ring-faces0 {side} {steps}", f"ring-faces {side} {len(ring)} {steps}"
-                yield Feature(f"1,{steps + 1}-{side} on a {len(ring)}-ring", _RINGS, terms)
+                yield Feature(
+                    f"1,{steps + 1}-{side} on a {len(ring)}-ring", _RINGS, counted(*terms)
+                )
             elif steps == 1 and partners:
                 sizes = either_way(str(len(ring)), "/", str(partners[0]))
                 terms = f"fused-faces0 {side} {len(ring)}", f"fused-faces {side} {sizes}"
-                yield Feature(f"{side}-fused {len(ring)}-ring", _RINGS, terms, (terms[1],))
+                yield Feature(
+                    f"{side}-fused {len(ring)}-ring", _RINGS, counted(*terms), (terms[1],)
+                )
         for bond in structure.double_bonds:
             ends = [set(structure.bonds[a]) & set(ring) - {b} for a, b in (bond[1:3], bond[2:0:-1])]
             inside = bond.a in ring and bond.b in ring
             if inside and not bond.same_side(min(ends[0]), min(ends[1])):
                 term = f"ring-trans {min(len(ring), _LARGE)}"
-                yield Feature(f"trans double bond in a {len(ring)}-ring", _RINGS, (term,), (term,))
+                yield Feature(
+                    f"trans double bond in a {len(ring)}-ring", _RINGS, once(term), (term,)
+                )

@@ -2,16 +2,18 @@
 
 import json
 import os
+import re
 import zlib
-from collections.abc import Mapping
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
 
 from groupadd.fitted.heat_capacity import THETAS
-from groupadd.fitted.terms import LAYERS, RULES_VERSION, family
+from groupadd.fitted.terms import LAYERS, RULES_VERSION
 from thermocore.errors import InputError
 from thermocore.model import Array
 from thermocore.species import Phase, Quantity
@@ -20,20 +22,27 @@ FORMAT, FORMAT_VERSION = "molthermo-scheme", 1
 MAX_BYTES = 100_000_000
 QUANTITIES: tuple[Quantity, ...] = ("dHf298", "S298", "Cp298")
 
-# The columns of `Parameters.table`, with the SI value of one unit. Every entry is a whole number,
-# so sums are exact: an estimate cannot depend on the order of its terms or on its batch.
+# The numbers of a term, with the SI value of one unit. All are whole, so sums are exact: an
+# estimate cannot depend on the order of its terms or on its batch.
 COLUMNS = {
     "dHf298": 1.0,
-    "S298": 1e-3,
-    **{f"Cp_weight_{n}": 1e-3 for n in range(len(THETAS) + 1)},
     "dHf298_deviation": 10.0,
+    "dHf298_compounds": 1.0,
+    "S298": 1e-3,
     "S298_deviation": 1e-2,
+    "S298_compounds": 1.0,
+    "Cp_constant": 1e-3,
     "Cp298_deviation": 1e-2,
-    **{f"{quantity}_compounds": 1.0 for quantity in QUANTITIES},
+    "Cp298_compounds": 1.0,
+    **{f"Cp_einstein_{theta:g}": 1e-3 for theta in THETAS},
 }
 UNITS = np.array(list(COLUMNS.values()))
-VALUES, DEVIATIONS, COMPOUNDS = slice(0, -6), slice(-6, -3), slice(-3, None)
-WEIGHTS = slice(2, -6)
+DEVIATIONS, COMPOUNDS = slice(1, 9, 3), slice(2, 9, 3)  # each by quantity
+WEIGHTS = [6, *range(9, len(COLUMNS))]
+VALUES = [0, 3, *WEIGHTS]
+
+_BAR = " | "
+_LINE = re.compile(rf"[^|]+ \|( -?[0-9]{{1,10}}){{1,{len(COLUMNS)}}}")
 
 
 @dataclass(frozen=True)
@@ -46,45 +55,50 @@ class Calibration:
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
-    terms: list[str]  # sorted
-    table: Array  # a row per term
+    lines: list[str]  # sorted; `term | numbers`, less trailing zeros. Parsed only when needed.
     log_factors: Mapping[Quantity, Mapping[str, float]]  # for the variance of unseen terms
     calibrations: Mapping[Phase, Mapping[Quantity, Calibration]]  # only what was fitted
     sources: Mapping[str, int]  # rows by source
     checksum: int = 0  # of the file
 
+    def numbers(self, term: str) -> list[int] | None:
+        """A number for each of COLUMNS, or None for a term that no compound has shown."""
+        start = term + _BAR
+        place = bisect_left(self.lines, start)
+        if place == len(self.lines) or not self.lines[place].startswith(start):
+            return None
+        numbers = list(map(int, self.lines[place][len(start) :].split()))
+        return numbers + [0] * (len(COLUMNS) - len(numbers))
+
+
+def updated_lines(lines: list[str], terms: Sequence[str], table: Array) -> list[str]:
+    """`lines` with the terms replaced or added; `table` has a row of whole numbers for each."""
+    texts = dict(line.split(_BAR) for line in lines)
+    for term, numbers in zip(terms, table.astype(np.int64).tolist(), strict=True):
+        while len(numbers) > 1 and not numbers[-1]:
+            numbers.pop()
+        texts[term] = " ".join(map(str, numbers))
+    return sorted(term + _BAR + text for term, text in texts.items())
+
 
 def to_json(parameters: Parameters) -> str:
-    """One line per family of terms, with a list per column. Columns of zeros are left out."""
-    head = {
+    data = {
         "format": FORMAT,
         "version": FORMAT_VERSION,
         "rules": RULES_VERSION,
         "sources": parameters.sources,
-        "units": COLUMNS,
+        "columns": COLUMNS,
         "calibrations": {
             phase: {quantity: vars(value) for quantity, value in by_quantity.items()}
             for phase, by_quantity in parameters.calibrations.items()
         },
         "log_factors": parameters.log_factors,
+        "terms": parameters.lines,
     }
-    families, start = {}, 0
-    for name, members in groupby(parameters.terms, family):
-        details = [term[len(name) + 1 :] for term in members]
-        block = parameters.table[start : (start := start + len(details))].astype(np.int64)
-        columns = {c: values.tolist() for c, values in zip(COLUMNS, block.T, strict=True)}
-        families[name] = {"terms": details} | {c: v for c, v in columns.items() if any(v)}
-    return f'{{\n{_lines(head)},\n"families":{{\n{_lines(families)}\n}}\n}}\n'
+    return json.dumps(data, indent=0, allow_nan=False) + "\n"
 
 
-def _lines(mapping: Mapping[str, Any]) -> str:
-    return ",\n".join(
-        f'"{key}":{json.dumps(value, separators=(",", ":"), allow_nan=False)}'
-        for key, value in mapping.items()
-    )
-
-
-def read_parameters(path: str | os.PathLike[str]) -> Parameters:
+def read_parameters(path: str | os.PathLike[str], *, check_terms: bool = True) -> Parameters:
     remedy = "Make one with `molthermo fit groups`."
     try:
         with open(path, "rb") as file:
@@ -106,28 +120,22 @@ def read_parameters(path: str | os.PathLike[str]) -> Parameters:
                 f"reads {known}. Upgrade molthermo, or fit the scheme again."
             )
     try:
-        return _parameters(data, zlib.crc32(raw))
+        return _parameters(data, zlib.crc32(raw), check_terms)
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"{path}: the scheme file is damaged: {cause}. {remedy}") from None
 
 
-def _parameters(data: dict[str, Any], checksum: int) -> Parameters:
-    if data["units"] != COLUMNS:
-        raise ValueError("its units have been changed")
-    families = data["families"]
-    table = np.zeros((sum(len(columns["terms"]) for columns in families.values()), len(COLUMNS)))
-    place = {column: index for index, column in enumerate(COLUMNS)}
-    terms: list[str] = []
-    for name, columns in families.items():
-        start = len(terms)
-        terms += map(f"{name} ".__add__, columns.pop("terms"))
-        for column, values in columns.items():
-            if column not in place or len(values) != len(terms) - start:
-                raise ValueError(f"column {column!r:.40} does not match the terms of {name!r:.40}")
-            table[start : len(terms), place[column]] = values
-    if not (np.abs(table).max(initial=0) < 1e12):
-        raise ValueError("a value is missing or out of range")
+def _parameters(data: dict[str, Any], checksum: int, check_terms: bool) -> Parameters:
+    if data["columns"] != COLUMNS:
+        raise ValueError("its columns have been changed")
+    lines = data["terms"]
+    if check_terms:
+        lines = sorted(lines)
+        for line in filterfalse(_LINE.fullmatch, lines):
+            raise ValueError(f"{line!r:.60} is not a term and its whole numbers")
+        if len({line.partition(_BAR)[0] for line in lines}) < len(lines):
+            raise ValueError("a term is listed twice")
     log_factors = {
         quantity: {trait: _number(x, 50) for trait, x in data["log_factors"][quantity].items()}
         for quantity in QUANTITIES
@@ -144,7 +152,7 @@ def _parameters(data: dict[str, Any], checksum: int) -> Parameters:
     if not calibrations:
         raise ValueError("it covers no phase")
     sources = {str(source): int(rows) for source, rows in data["sources"].items()}
-    return Parameters(terms, table, log_factors, calibrations, sources, checksum)
+    return Parameters(lines, log_factors, calibrations, sources, checksum)
 
 
 def _number(value: float, limit: float) -> float:

@@ -1,22 +1,17 @@
 """From a structure to its features and counted terms, in any phase."""
 
 import math
-from collections import Counter
-from itertools import chain
-from typing import TypeAlias, cast
 
 from groupadd.fitted.atoms import type_atoms
-from groupadd.fitted.chain_terms import chain_features, cis_feature
+from groupadd.fitted.chain_terms import PER_MOLECULE, chain_features, cis_feature
 from groupadd.fitted.conjugation import conjugation_features
-from groupadd.fitted.features import Feature, remembered
+from groupadd.fitted.features import Feature, joined, measured, named_amounts, once
 from groupadd.fitted.ring_terms import ring_features
 from groupadd.structure import Structure
 from thermocore.species import Phase
 
 # A scheme file fits only the rules that named its terms. Raise this when any name changes.
 RULES_VERSION = 1
-
-Counts: TypeAlias = dict[str, float]  # term -> how often it occurs
 
 _WHOLE = "whole molecule"
 _SMALL = 3  # heavy atoms; up to here a molecule is too unlike any other for groups alone
@@ -35,27 +30,32 @@ _COHESIVE = frozenset(
 )
 
 
+_ROTOR = Feature("internal rotor", _WHOLE, once("rotor any"))
+_LINEAR = Feature("linear molecule", _WHOLE, once("molecule linear"))
+
+
 def find_features(structure: Structure, phase: Phase) -> list[Feature]:
+    """The group of each atom, in order, and then all else."""
     skeleton = type_atoms(structure)
     features = chain_features(skeleton)
-    features += filter(None, (cis_feature(skeleton, bond) for bond in structure.double_bonds))
+    for bond in structure.double_bonds:
+        features += filter(None, [cis_feature(skeleton, bond)])
     if structure.rings:
         features += ring_features(structure, skeleton)
     features += conjugation_features(structure, skeleton)
-    features.append(_motion(structure.is_linear, structure.rotors))
+    rotors = structure.rotors
+    features += [_ROTOR] * rotors if rotors else [_LINEAR] * structure.is_linear
     if len(skeleton.atoms) <= _SMALL:
         atoms = ",".join(sorted(atom.label for atom in skeleton.atoms))
-        term = f"small{len(skeleton.atoms)} {atoms}"
-        features.append(Feature("small molecule", _WHOLE, (term,)))
-    return features + [_layer(layer, features, structure) for layer in LAYERS[phase]]
+        term = once(f"small{len(skeleton.atoms)} {atoms}")
+        features.append(Feature("small molecule", _WHOLE, term))
+    if phase != "gas":
+        features += [_layer(layer, features, structure) for layer in LAYERS[phase]]
+    return features
 
 
-def count_terms(features: list[Feature]) -> Counts:
-    counts = cast(Counts, Counter(chain.from_iterable([feature.terms for feature in features])))
-    for feature in features:
-        for term, amount in feature.amounts:
-            counts[term] = counts.get(term, 0) + amount
-    return counts
+def count_terms(structure: Structure, phase: Phase) -> dict[str, float]:
+    return named_amounts(joined(find_features(structure, phase)))
 
 
 def family(term: str) -> str:
@@ -66,21 +66,19 @@ def classical_share(term: str) -> float:
     """What a term adds to Cp/R at high temperature: 3N - 2, less a half for each free rotor."""
     if term.startswith("element "):
         return 3.0
-    return {"molecule any": -2.0, "molecule linear": 0.5, "rotor any": -0.5}.get(term, 0.0)
-
-
-@remembered
-def _motion(linear: bool, rotors: int) -> Feature:
-    terms = ("molecule any", *["molecule linear"] * linear, *["rotor any"] * rotors)
-    return Feature("translation and rotation", _WHOLE, terms)
+    return {PER_MOLECULE: -2.0, "molecule linear": 0.5, "rotor any": -0.5}.get(term, 0.0)
 
 
 def _layer(layer: str, gas: list[Feature], structure: Structure) -> Feature:
-    counts = {term: count for term, count in count_terms(gas).items() if family(term) in _COHESIVE}
+    counts = {
+        term: count
+        for term, count in named_amounts(joined(gas)).items()
+        if family(term) in _COHESIVE
+    }
     # Cohesion grows more slowly than size, and the first hydrogen bonds count most.
-    counts["molecule size"] = round(16 * math.sqrt(len(structure.elements))) / 16
+    counts["molecule size"] = math.sqrt(len(structure.elements))
     pairs = zip(structure.elements, structure.hydrogens, strict=True)
     donors = sum(element in ("N", "O") and hydrogens > 0 for element, hydrogens in pairs)
     counts |= {f"donors {n + 1}": 1 for n in range(min(donors, 3))}
-    amounts = tuple((f"{layer}/{term}", count) for term, count in counts.items())
-    return Feature(_LAYER_NAMES[layer], "phase", (), amounts=amounts)
+    terms = [measured(f"{layer}/{term}", count) for term, count in counts.items()]
+    return Feature(_LAYER_NAMES[layer], "phase", b"".join(terms))

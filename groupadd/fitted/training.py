@@ -10,7 +10,7 @@ from scipy import sparse
 from groupadd.engine import statistical_entropy
 from groupadd.fitted.heat_capacity import KNOTS, cp_basis, knots_to_weights, typical_weights
 from groupadd.fitted.measurements import Measurement, assign_folds
-from groupadd.fitted.priors import is_fitted, prior_variances
+from groupadd.fitted.priors import is_fitted, prior_deviations, signature
 from groupadd.fitted.quantity_fit import (
     Prior,
     Problem,
@@ -21,6 +21,7 @@ from groupadd.fitted.quantity_fit import (
     subset,
 )
 from groupadd.fitted.scheme_file import (
+    COLUMNS,
     COMPOUNDS,
     DEVIATIONS,
     QUANTITIES,
@@ -28,8 +29,9 @@ from groupadd.fitted.scheme_file import (
     WEIGHTS,
     Calibration,
     Parameters,
+    updated_lines,
 )
-from groupadd.fitted.terms import LAYERS, count_terms, family, find_features
+from groupadd.fitted.terms import LAYERS, count_terms, family
 from groupadd.symmetry import symmetry
 from thermocore.model import Array
 from thermocore.species import Phase, Quantity
@@ -52,7 +54,7 @@ def fit_scheme(
     measurements: Sequence[Measurement], prior: Parameters | None = None
 ) -> tuple[Parameters, list[HeldOut]]:
     """Fit dHf, S and Cp in all phases. The same rows in the same order give the same result."""
-    X, terms = count_matrix(count_terms(find_features(m.structure, m.phase)) for m in measurements)
+    X, terms = count_matrix(count_terms(m.structure, m.phase) for m in measurements)
     folds = assign_folds(measurements, FOLDS)
     table = _starting_table(terms, prior)
     log_factors = {q: prior.log_factors[q] if prior else {} for q in QUANTITIES}
@@ -82,14 +84,15 @@ def fit_scheme(
         held_out += [HeldOut(m, quantity, *map(float, rest)) for m, *rest in results]
     unseen = table[:, COMPOUNDS] == 0
     for row in np.flatnonzero(unseen.any(1)):
-        deviations = np.sqrt(prior_variances(terms[row], log_factors))
+        deviations = prior_deviations(signature(terms[row]), log_factors)
         table[row, DEVIATIONS] = np.where(unseen[row], deviations, table[row, DEVIATIONS])
     sources = Counter(s for m in measurements for s in dict.fromkeys(m.sources) if s)
     sources.update(prior.sources if prior else {})
     covered = {phase: found for phase, found in calibrations.items() if found}
     seen = np.flatnonzero(~unseen.all(1))
-    merged = _merged([terms[row] for row in seen], _whole_numbers(table[seen]), prior)
-    return Parameters(*merged, log_factors, covered, dict(sorted(sources.items()))), held_out
+    earlier = prior.lines if prior else []
+    lines = updated_lines(earlier, [terms[row] for row in seen], _whole_numbers(table[seen]))
+    return Parameters(lines, log_factors, covered, dict(sorted(sources.items()))), held_out
 
 
 def _gives(measurement: Measurement, quantity: Quantity) -> bool:
@@ -101,14 +104,13 @@ def _gives(measurement: Measurement, quantity: Quantity) -> bool:
 def _starting_table(terms: list[str], prior: Parameters | None) -> Array:
     """A row in SI units for each term: the prior's, or else what is known before any data."""
     table = np.zeros((len(terms), len(UNITS)))
-    rows = {term: row for row, term in enumerate(prior.terms)} if prior else {}
     for row, term in zip(table, terms, strict=True):
-        if prior and term in rows:
-            row[:] = prior.table[rows[term]] * UNITS
+        if prior and (numbers := prior.numbers(term)):
+            row[:] = numbers * UNITS
             continue
         row[WEIGHTS] = typical_weights(term)
         if prior:
-            row[DEVIATIONS] = np.sqrt(prior_variances(term, prior.log_factors))
+            row[DEVIATIONS] = prior_deviations(signature(term), prior.log_factors)
     return table
 
 
@@ -116,7 +118,7 @@ def _fit(problem: Problem, block: Array, prior: Prior | None) -> tuple[QuantityF
     """Fit what the terms in `block` leave unexplained, and add the result to them."""
     if problem.quantity == "Cp298":
         return _fit_heat_capacity(problem, block, prior)
-    column = QUANTITIES.index(problem.quantity)
+    column = list(COLUMNS).index(problem.quantity)
     values = np.array([getattr(m, problem.quantity) for m in problem.measurements])
     if problem.quantity == "S298":  # groups can add up only the intrinsic entropy
         structures = [m.structure for m in problem.measurements]
@@ -168,14 +170,6 @@ def _whole_numbers(table: Array) -> Array:
     """The table in the units of the file. Rounding must not move the limit of Cp."""
     exact = table / UNITS
     rounded = np.rint(exact)
-    weights = rounded[:, WEIGHTS]
-    limits = exact[:, WEIGHTS].sum(1)
-    weights[:, 0] += np.floor(limits + 1e-6) - weights.sum(1)
-    return np.asarray(rounded + 0.0)
-
-
-def _merged(terms: list[str], table: Array, prior: Parameters | None) -> tuple[list[str], Array]:
-    rows = dict(zip(prior.terms, prior.table, strict=True)) if prior else {}
-    rows.update(zip(terms, table, strict=True))
-    ordered = sorted(rows)
-    return ordered, np.array([rows[term] for term in ordered])
+    limits = np.floor(exact[:, WEIGHTS].sum(1) + 1e-6)
+    rounded[:, WEIGHTS[0]] += limits - rounded[:, WEIGHTS].sum(1)
+    return np.asarray(rounded)

@@ -78,7 +78,8 @@ def _measurement(row: Row, default_source: str) -> Measurement:
         if (value := _value(row, column, "J/mol/K", 1, _LARGEST_CP * atoms)) is not None
     }
     if phase != "gas":  # known at room temperature only, which tables often file under 300 K
-        cp = {T_REF: cp[T] for T in (300.0, T_REF) if T in cp}
+        room = cp.get(T_REF, cp.get(300.0))
+        cp = {} if room is None else {T_REF: room}
     if enthalpy is None and entropy is None and not cp:
         raise SpeciesError("it has no values.")
     source = row.text("source") or default_source

@@ -6,6 +6,7 @@ MOLTHERMO_OUTSIDE_DATA=FOLDER python -m molthermo.group_fit.shipped
 import os
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
@@ -22,6 +23,7 @@ from thermocore.constants import T_REF
 from thermocore.species import Phase
 
 OUTSIDE_TABLES = ("computed-training.csv", "experiment.csv")
+_ANCHOR_WEIGHT = 10.0
 
 
 def outside_folder() -> Path:
@@ -34,7 +36,12 @@ def outside_folder() -> Path:
 def training_sets(folder: Path) -> dict[str, list[Measurement]]:
     """The rows of each table. Hydrates and rows known to be misprinted are left out."""
     sets = {name: read_measurements(folder / name) for name in OUTSIDE_TABLES}
-    papers = {"Domalski-Hearing": _domalski(), "Salmon-Dalmazzone": _salmon(), "Seres": _seres()}
+    papers = {
+        "Domalski-Hearing": _domalski(),
+        "Salmon-Dalmazzone": _salmon(),
+        "Seres": _seres(),
+        "Burcat": _burcat(),
+    }
     return sets | {
         name: [m for m in rows if not m.structure.refusal] for name, rows in papers.items()
     }
@@ -62,7 +69,10 @@ def _domalski() -> Iterator[Measurement]:
             values[row["property"]] = float(row["experiment"])
     for (smiles, phase), values in compounds.items():
         cp = {T_REF: values["Cp298"]} if "Cp298" in values else {}
-        yield _row("Domalski and Hearing 1988", smiles, phase, values, cp)
+        measurement = _row("Domalski and Hearing 1988", smiles, phase, values, cp)
+        # Every long chain rests on the n-alkanes, so they must not give way to other molecules.
+        anchor = phase == "gas" and set(smiles) == {"C"}
+        yield replace(measurement, weight=_ANCHOR_WEIGHT) if anchor else measurement
 
 
 def _salmon() -> Iterator[Measurement]:
@@ -86,12 +96,18 @@ def _seres() -> Iterator[Measurement]:
         yield _row("Seres et al. 1977", row["smiles"], row["phase"], values, {} if copied else cp)
 
 
+def _burcat() -> Iterator[Measurement]:
+    """Vinoxy is in every mechanism but in none of the tables. Burcat and Ruscic, entry T04/06."""
+    vinoxy = _row("Burcat and Ruscic", "[CH2]C=O", "gas", {"dHf298": 12.75}, {})
+    yield replace(vinoxy, weight=_ANCHOR_WEIGHT)
+
+
 def main() -> None:
     rows = [row for table in training_sets(outside_folder()).values() for row in table]
     parameters, _ = fit_scheme(rows)
     with atomic_write(SHIPPED) as file:
         file.write(to_json(parameters))
-    print(f"{SHIPPED.name}: {len(parameters.terms)} terms from {len(rows)} rows")
+    print(f"{SHIPPED.name}: {len(parameters.lines)} terms from {len(rows)} rows")
 
 
 if __name__ == "__main__":
