@@ -32,10 +32,10 @@ def atom_classes(structure: Structure) -> list[int]:
 
 
 def tree_automorphisms(structure: Structure, classes: Sequence[int]) -> int:
-    """Without rings or stereo marks, like branches of an atom permute freely: no search is needed."""
+    """Without rings or marks, an atom's like branches permute freely: no search is needed."""
     count, like_halves = 1, False
     for atom, others in enumerate(structure.bonds):
-        seen = []
+        seen: list[int] = []
         for other in others:
             seen.append(classes[other])
             count *= seen.count(classes[other])

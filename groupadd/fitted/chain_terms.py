@@ -46,6 +46,8 @@ class _Half:
     crowding: str
     broad: str
     facing: str
+    halide: bool
+    lopsided: bool  # saturated, and no symmetric top: turning it gives unlike conformers
 
 
 @dataclass(eq=False, slots=True)
@@ -144,6 +146,8 @@ def _half(atom: Atom, bond: str, others: tuple[Ligand, ...]) -> _Half:
         crowding=f"{atom.shape}/{sum([x.ring != IN_RING for x in others])}/{len(others)}",
         broad=atom.broad + bracketed([x.atom.broad for x in others]),
         facing=bond + atom.label + bracketed([_by_size(x.atom) for x in others]),
+        halide=any(x.atom.broad == "X" for x in others),
+        lopsided=atom.shape == "sp3" and not (len(others) == 3 and len(set(others)) == 1),
     )
 
 
@@ -170,6 +174,8 @@ def _across_bond(one: _Half, other: _Half) -> Feature:
             terms.append(_torsion_terms(x, a, bond, b, y))
     for y in other.others:
         terms.append(once(f"facing {y.atom.kind}{y.order}{b.kind}{one.facing}"))
+    if bond == "-" and (one.halide or other.halide) and one.lopsided and other.lopsided:
+        terms.append(once("conformers halide"))
     return Feature(_bond_name(a, bond, b), _INTERACTIONS, b"".join(terms))
 
 

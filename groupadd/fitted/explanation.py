@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
 from groupadd.engine import statistical_terms
 from groupadd.fitted.features import Terms
@@ -49,7 +50,8 @@ def explain(
     if correction:
         lines.append(Contribution("Cp kept rising", 1, 0.0, 0.0, correction, "whole molecule"))
     lines += statistical_terms(symmetry(structure), structure.multiplicity)
-    return [replace(line, **dict.fromkeys(missing)) for line in lines]
+    blanks: dict[str, Any] = dict.fromkeys(missing)
+    return [replace(line, **blanks) for line in lines]
 
 
 def least_certain(table: TermTable, structure: Structure, phase: Phase) -> str:

@@ -33,8 +33,8 @@ _LEAST = 2.5 * R * np.eye(len(_CHECKS))[0]
 def typical_weights(term: str) -> Array:
     """A term's weights before any data: a plausible curve that has the right limit."""
     if term.startswith("element "):
-        return R * np.array(_TYPICAL.get(term, _TYPICAL["element"]))
-    return R * classical_share(term) * np.eye(len(THETAS) + 1)[0]
+        return np.multiply(R, _TYPICAL.get(term, _TYPICAL["element"]))
+    return np.array([R * classical_share(term), *[0.0] * len(THETAS)])
 
 
 @cache

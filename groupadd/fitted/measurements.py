@@ -48,7 +48,7 @@ def noise_traits(measurement: Measurement, source: str) -> dict[str, float]:
     """What a row's scatter about the fit may depend on, each with the power of its factor."""
     structure, phase = measurement.structure, measurement.phase
     size = math.log(len(structure.elements) / 7)
-    traits = {"all": 1, f"source {source}": 1, f"{phase} source {source}": 1}
+    traits: dict[str, float] = {"all": 1, f"source {source}": 1, f"{phase} source {source}": 1}
     kinds = {"halogen" if e in HALOGENS else e for e in structure.elements if e != "C"}
     conditions = {
         "ring": len(structure.rings) > 0,
@@ -60,4 +60,7 @@ def noise_traits(measurement: Measurement, source: str) -> dict[str, float]:
     }
     for kind in sorted(kinds) + [kind for kind, holds in conditions.items() if holds]:
         traits |= {kind: 1, f"{kind} in {source}": 1}
+    # Small molecules and those with few carbons are the least additive, whatever their source.
+    hetero = 1 - structure.elements.count("C") / len(structure.elements)
+    traits |= {"heteroatoms": 4 * hetero, f"heteroatoms in {source}": 4 * hetero - 1}
     return {**traits, "size": size, f"size in {phase} {source}": size}

@@ -43,11 +43,16 @@ _START: list[tuple[set[str], tuple[float, float, float]]] = [
 ]
 _ORDINARY, _FINE = (3e3, 1.5, 1.0), (1e3, 0.7, 0.4)
 _FINE_FAMILIES = {"group2", "angle2", "flanks", "facing", "vicinal", "torsion", "far"}
+# Errors that cross-validation cannot see, since nearly all rows share them. Computed entropies of
+# flexible halides lie about 9 J/mol/K per rotor below the tabulated ones of Seres et al. (1977).
+_KNOWN_DOUBTS = {"conformers": (0.0, 3.0, 0.0)}
 _COLUMN: dict[Quantity, int] = {"dHf298": 0, "S298": 1, "Cp298": 2}
 
 
 def is_fitted(family: str, quantity: Quantity) -> bool:
     """S and Cp scatter too much to inform the finest terms; and a rotor has no dHf of its own."""
+    if family in _KNOWN_DOUBTS:
+        return False
     if quantity == "dHf298":
         return family != "rotor"
     return family not in ("group2", "facing", "torsion", "vicinal")
@@ -97,7 +102,7 @@ def prior_deviations(
 ) -> list[float]:
     """The standard deviations of dHf, S and Cp298 for a term that no compound has shown."""
     found = term.traits().items()
-    deviations = [0.0] * len(_COLUMN)
+    deviations = list(_KNOWN_DOUBTS.get(term.family, (0.0, 0.0, 0.0)))
     for quantity, column in _COLUMN.items():
         if is_fitted(term.family, quantity):
             factors = log_factors[quantity]

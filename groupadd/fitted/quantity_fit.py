@@ -97,9 +97,13 @@ def fit_quantity(problem: Problem, prior: Prior | None) -> QuantityFit:
     log_factors = (model.prior.log_factors + error_model.factors.log_factors).round(2).tolist()
     size = len(problem.terms)
     return QuantityFit(
-        *(changes[:size], error_model.term_variances(precision)[:size]),
+        changes[:size],
+        error_model.term_variances(precision)[:size],
         {trait: factor for trait, factor in zip(trait_names, log_factors, strict=True) if factor},
-        *(calibrations, errors, half_widths, final.weights),
+        calibrations,
+        errors,
+        half_widths,
+        final.weights,
     )
 
 
@@ -115,10 +119,10 @@ def _regression(problem: Problem, prior: Prior | None) -> tuple[Regression, list
         term_traits, names = count_matrix({"all": 1} for _ in terms)
     stiffness = np.array([0.3 if name.startswith(("family ", "all")) else 4.0 for name in names])
     spread = Variances(start, term_traits, stiffness, np.zeros(len(names)), start * 1e-6)
-    lenience = 0.0 if prior is None else _REFIT_LENIENCE * _NOISE[quantity][0]
     X = sparse.hstack([problem.X, offsets], format="csr")
     ones = np.ones(len(rows))
-    return Regression(X, problem.Y, spread, _noise(problem), ones, 0 * ones, lenience), names
+    model = Regression(X, problem.Y, spread, _noise(problem), ones, 0 * ones)
+    return model.beside_a_prior(_REFIT_LENIENCE * _NOISE[quantity][0]) if prior else model, names
 
 
 def _harmonic_offsets(problem: Problem) -> sparse.csr_array:

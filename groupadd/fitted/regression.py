@@ -61,7 +61,14 @@ class Regression:
     noise: Variances
     weights: Array  # by row; small for an outlier
     leverage: Array  # by row; how far the fit follows it
-    lenience: float  # a residual of about this size never marks an outlier
+    lenience: float = 0.0  # a residual of about this size never marks an outlier
+    term_freedom: float = _TERM_FREEDOM
+
+    def beside_a_prior(self, lenience: float) -> "Regression":
+        """For a few rows against a trusted prior: a gross mismatch is the row's fault."""
+        expected = self.X.power(2) @ self.prior.values + self.noise.values + lenience**2
+        weights = (_NOISE_FREEDOM + 1) / (_NOISE_FREEDOM + _power(self.Y) / expected)
+        return replace(self, weights=weights, lenience=lenience, term_freedom=np.inf)
 
     def take(self, rows: np.ndarray) -> "Regression":
         return replace(
@@ -114,7 +121,7 @@ class Regression:
         return np.asarray((_NOISE_FREEDOM + 1) / (_NOISE_FREEDOM + surprise))
 
     def _stretch(self, squares: Array) -> Array:
-        return np.asarray(1 + squares / self.prior.values / (_TERM_FREEDOM + 1))
+        return np.asarray(1 + squares / self.prior.values / (self.term_freedom + 1))
 
 
 def _power(columns: Array) -> Array:

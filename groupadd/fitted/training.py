@@ -68,7 +68,7 @@ def fit_scheme(
             continue
         fitted = np.array([is_fitted(family(term), quantity) for term in terms])
         used = np.flatnonzero(fitted & (abs(X[rows]).sum(0) > 0))
-        chosen = [measurements[row] for row in rows]
+        chosen = [measurements[row] for row in rows.tolist()]
         names = [terms[index] for index in used]
         problem = Problem(quantity, chosen, folds[rows], names, X[rows][:, used], np.empty(0))
         known = {p: found[quantity] for p, found in calibrations.items() if quantity in found}

@@ -6,13 +6,12 @@ import warnings
 from pathlib import Path
 
 from groupadd.fitted.measurements import Measurement
-from groupadd.fitted.terms import LAYERS
 from groupadd.structure import parse
+from molthermo.files.species_list import phase_named
 from molthermo.files.tables import Column, Row, read_table
 from molthermo.files.text import PathLike
 from thermocore.constants import T_REF
 from thermocore.errors import InputError, MolthermoWarning, SpeciesError
-from thermocore.species import Phase
 
 MAX_ROWS = 200_000
 
@@ -24,12 +23,6 @@ _OPTIONAL: list[Column] = [
     *list(_CP_COLUMNS)[1:],
     *("dHf298_uncertainty", "phase", "source", "rotors"),
 ]
-_PHASES: dict[str, Phase] = {
-    **{word: phase for phase in LAYERS for word in (phase, phase[0])},
-    "": "gas",
-    "liq": "liquid",
-    "cr": "solid",
-}
 _SPLIT_SOURCE = re.compile(r"(?:^|;)(H|S|Cp):([^;]*)")
 # Per atom, in kJ/mol and J/mol/K; no compound comes near. Beyond them the unit must be wrong.
 _LARGEST_ENTHALPY, _LARGEST_ENTROPY, _LARGEST_CP = 1000.0, 200.0, 100.0
@@ -59,13 +52,11 @@ def _measurement(row: Row, default_source: str) -> Measurement:
         raise SpeciesError("it has no structure.")
     try:
         structure = parse(row.text("smiles"))
+        phase = phase_named(row.text("phase"), "gas")
     except SpeciesError as error:
         raise InputError(f"{row.where} ({row.text('smiles')}): {error}") from None
     if structure.refusal:
         raise SpeciesError(structure.refusal.partition(". ")[0].rstrip(".") + ".")
-    phase = _PHASES.get(row.text("phase").casefold().strip("()"))
-    if phase is None:
-        raise InputError(f"{row.where}: phase '{row.text('phase')}' is not gas, liquid or solid.")
     atoms = structure.atom_count
     enthalpy = _value(
         row, "dHf298", "kJ/mol", -_LARGEST_ENTHALPY * atoms, _LARGEST_ENTHALPY * atoms

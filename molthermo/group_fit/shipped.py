@@ -24,6 +24,7 @@ from thermocore.species import Phase
 
 OUTSIDE_TABLES = ("computed-training.csv", "experiment.csv")
 _ANCHOR_WEIGHT = 10.0
+_SERES_UNCERTAINTY = 8e3  # J/mol
 
 
 def outside_folder() -> Path:
@@ -93,12 +94,14 @@ def _seres() -> Iterator[Measurement]:
         a, b, c, d = (float(row[name]) for name in "abcd")
         cp = {T: a + b * T + c * T**2 + d * T**3 for T in KNOTS if T <= 1000}
         copied = "same Cp polynomial" in row["note"]
-        yield _row("Seres et al. 1977", row["smiles"], row["phase"], values, {} if copied else cp)
+        gas = _row("Seres et al. 1977", row["smiles"], row["phase"], values, {} if copied else cp)
+        # Many are themselves group estimates, and so agree with each other better than they should.
+        yield replace(gas, dHf298_uncertainty=_SERES_UNCERTAINTY)
 
 
 def _burcat() -> Iterator[Measurement]:
-    """Vinoxy is in every mechanism but in none of the tables. Burcat and Ruscic, entry T04/06."""
-    vinoxy = _row("Burcat and Ruscic", "[CH2]C=O", "gas", {"dHf298": 12.75}, {})
+    """Vinoxy is in every mechanism but in none of the tables. Goos et al., entry T04/06."""
+    vinoxy = _row("Goos, Burcat and Ruscic", "[CH2]C=O", "gas", {"dHf298": 12.75}, {})
     yield replace(vinoxy, weight=_ANCHOR_WEIGHT)
 
 

@@ -137,8 +137,10 @@ def measured(tmp_path_factory):
 def test_a_corrupted_group_value_stands_out(cli, measured, tmp_path):
     assert "group value" not in cli("compare", measured, "--against", measured).out
     scheme = json.loads(SHIPPED.read_text())
-    groups = scheme["families"]["group"]
-    groups["dHf298"][groups["terms"].index("CH(C)(C)(C)")] += 12_000
+    term = "group CH(C)(C)(C) | "
+    [place] = [n for n, line in enumerate(scheme["terms"]) if line.startswith(term)]
+    dHf, rest = scheme["terms"][place].removeprefix(term).split(maxsplit=1)
+    scheme["terms"][place] = f"{term}{int(dHf) + 12_000} {rest}"
     path = saved(tmp_path, json.dumps(scheme), "corrupted.json")
     run = cli("compare", measured, "--against", measured, "--scheme", path)
     [blame] = [line for line in run.out.splitlines() if line.startswith("group value")]
