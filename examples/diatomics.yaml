@@ -1,4 +1,5 @@
-# Constants in cm^-1: Huber and Herzberg, Constants of Diatomic Molecules (1979).
+# The usual spectroscopic constants in cm^-1, written from memory. The tests check Cp and S
+# against the NASA data that Cantera ships.
 - name: N2
   formula: N2
   diatomic: {we: 2358.57, wexe: 14.324, Be: 1.99824, alpha-e: 0.017318, De: 5.76e-6}

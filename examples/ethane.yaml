@@ -1,4 +1,5 @@
-# Measured fundamentals (Shimanouchi, 1972), less the torsion at 289 cm^-1 that the rotor replaces.
+# Measured fundamentals, less the torsion at 289 cm^-1 that the rotor replaces. They are written
+# from memory; the tests check that they give the measured entropy.
 name: C2H6
 smiles: CC
 rotational-constants: [2.671, 0.6630, 0.6630]

@@ -40,7 +40,7 @@ class DiatomicConstants:
         for name, value, limit in limits:
             if not 0 <= value < limit:
                 raise SpeciesError(
-                    f"diatomic {name} is {value:g} cm^-1, but beside the other constants it must "
+                    f"{name} is {value:g} cm^-1, but beside the other constants it must "
                     f"lie between 0 and {limit:.3g}. Check its sign and its power of ten."
                 )
         if math.prod(self._counts) > _MAX_LEVELS:

@@ -14,8 +14,9 @@ from thermocore.species import Contribution
 
 LevelList: TypeAlias = Sequence[tuple[float, float]]  # (energy in 1/cm, degeneracy)
 
-# Formula: (ground-state multiplicity, levels). Atoms after the NIST Atomic Spectra Database, with
-# the fine structure of excited terms merged; molecules after Huber and Herzberg (1979).
+# Formula: (ground-state multiplicity, levels), with the fine structure of excited terms merged.
+# The energies are the standard spectroscopic values, written from memory and not copied from a
+# source. The tests check the Cp and S that they give against the NASA data that Cantera ships.
 # fmt: off
 _TABLE: dict[str, tuple[int, LevelList]] = {
     "H": (2, [(0, 2)]),
@@ -40,6 +41,8 @@ _TABLE: dict[str, tuple[int, LevelList]] = {
     "O2": (3, [(0, 3), (7882.4, 2), (13120.9, 1)]),
 }
 # fmt: on
+# Small molecules whose ground state is a triplet, though their electrons could all pair.
+_TRIPLETS = ("B2", "C2O", "CH2", "HN", "HP", "OS", "S2", "Se2", "Si2")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,13 +61,14 @@ class ElectronicLevels:
 
 
 def ground_multiplicity(composition: Composition) -> int | None:
-    """The multiplicity of a tabulated species' ground state."""
-    entry = _TABLE.get(hill_formula(composition))
-    return entry[0] if entry else None
+    """The multiplicity of the ground state, if it is known from the formula alone."""
+    formula = hill_formula(composition)
+    return _TABLE[formula][0] if formula in _TABLE else 3 if formula in _TRIPLETS else None
 
 
 def default_levels(composition: Composition, multiplicity: int) -> ElectronicLevels:
     """Tabulated levels if this is their ground state (singlet O2 is not), else the spin states."""
-    if multiplicity == ground_multiplicity(composition):
-        return ElectronicLevels(_TABLE[hill_formula(composition)][1], tabulated=True)
+    ground, levels = _TABLE.get(hill_formula(composition), (None, []))
+    if multiplicity == ground:
+        return ElectronicLevels(levels, tabulated=True)
     return ElectronicLevels([(0, multiplicity)])

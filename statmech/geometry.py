@@ -1,5 +1,6 @@
 """Atoms in space, with their masses."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from thermocore.errors import SpeciesError
 from thermocore.model import Array
 
 MAX_ATOMS = 1000
+HEAVY_HYDROGEN = {"D": 2.014102, "T": 3.016049}  # amu
 # An optimiser stops within a degree or two of a straight line; CO2 bent by 4 degrees is past this.
 _OFF_AXIS = 0.03  # angstrom
 _CLOSEST_CONTACT = 0.3  # angstrom; the shortest bond, in H2, is 0.74
@@ -82,10 +84,15 @@ class Geometry:
         return moments, axes.T
 
     @cached_property
+    def off_axis(self) -> float:
+        """The greatest distance of an atom from the long axis, in angstrom."""
+        across = np.cross(self.centred, self.principal_axes[1][0])
+        return float(np.linalg.norm(across, axis=1).max())
+
+    @property
     def is_linear(self) -> bool:
         """Whether two or more atoms lie on one line, within numerical noise."""
-        off_axis = np.linalg.norm(np.cross(self.centred, self.principal_axes[1][0]), axis=1)
-        return len(self) > 1 and bool(off_axis.max() < _OFF_AXIS)
+        return len(self) > 1 and self.off_axis < _OFF_AXIS
 
     @property
     def rotations(self) -> int:
@@ -96,6 +103,26 @@ class Geometry:
     def vibrations(self) -> int:
         """Internal degrees of freedom: 3N - 6, or 3N - 5 if linear."""
         return 3 * len(self) - 3 - self.rotations
+
+
+def element_of(label: str) -> str:
+    """From an atomic number, a symbol in any case, or a tag such as C12."""
+    if label.isdecimal() and 0 < int(label) <= len(ELEMENTS):
+        return ELEMENTS[int(label) - 1]
+    symbol = _letters(label)
+    return "H" if symbol in HEAVY_HYDROGEN else symbol or label
+
+
+def isotope_masses(labels: Sequence[str]) -> Array | None:
+    """Masses in amu if some label is D or T; else None, which stands for the natural ones."""
+    heavy = np.array([HEAVY_HYDROGEN.get(_letters(label), 0) for label in labels])
+    if not heavy.any():
+        return None
+    return np.where(heavy, heavy, atomic_weights([element_of(label) for label in labels]))
+
+
+def _letters(label: str) -> str:
+    return re.sub(r"[\d_].*", "", label).capitalize()
 
 
 def atomic_weights(symbols: Sequence[str]) -> Array:

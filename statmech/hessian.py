@@ -25,6 +25,17 @@ def rigid_body_motions(geometry: Geometry) -> Array:
     return np.concatenate([translations, np.cross(axes[:, None], geometry.centred)])
 
 
+def rigid_body_shares(geometry: Geometry, displacements: Array) -> Array:
+    """How much of each mode's kinetic energy is that of translation and rotation, from 0 to 1."""
+
+    def unit_vectors(motions: Array) -> Array:
+        weighted = (motions * np.sqrt(geometry.masses)[:, None]).reshape(len(motions), -1)
+        return np.asarray(weighted / np.linalg.norm(weighted, axis=1, keepdims=True).clip(1e-12))
+
+    overlaps = unit_vectors(displacements) @ unit_vectors(rigid_body_motions(geometry)).T
+    return np.asarray((overlaps**2).sum(axis=1))
+
+
 def normal_modes(
     geometry: Geometry, hessian: Array, without: ArrayLike = ()
 ) -> tuple[Array, Array]:

@@ -26,6 +26,7 @@ from thermocore.model import Array
 from thermocore.species import ElectronicEnergy, Provenance, Species
 
 SCALE_RANGE = (0.5, 1.5)  # published factors lie between 0.85 and 1.1
+_NEARLY_LINEAR = 0.1  # angstrom off the axis; CO2 bent by 14 degrees
 # By mass number, the share of nuclear spin states that go with even J in H2, D2 and T2
 _EVEN_SHARES = {2: 1 / 4, 4: 2 / 3, 6: 1 / 4}
 
@@ -94,7 +95,7 @@ class Molecule:
             zero_point=zero_point,
             imaginary_wavenumber=modes.saddle,
             geometry=geometry,
-            warnings=(*motion.warnings, *modes.warnings),
+            warnings=(*_shape_caveats(geometry), *motion.warnings, *modes.warnings),
         )
 
     def to_species(
@@ -177,6 +178,14 @@ class Molecule:
                 "only spin degeneracy is counted; if the ground state has orbital degeneracy too "
                 "(a P, D or Pi state), give electronic-levels in a species file."
             )
+
+
+def _shape_caveats(geometry: Geometry) -> Iterator[str]:
+    if geometry.rotations == 3 and geometry.off_axis < _NEARLY_LINEAR:
+        yield (
+            f"the geometry is treated as bent, but is within {geometry.off_axis:.2f} angstrom of "
+            "linear. If the molecule is linear, S and Cp are wrong: start from linear coordinates."
+        )
 
 
 def check_mode_count(count: int, atoms: int, linear: bool, rotors: int) -> None:

@@ -96,6 +96,11 @@ class Scan:
                 "the scan is not smooth or does not end where it began; the fitted potential "
                 f"misses a point by {scan._misfit(potential) / 1000:.1f} kJ/mol."
             )
+        elif scan._gap(folds[0]) > math.pi / max(potential.wells, 1) - _SLACK:
+            caveats.append(
+                "the scan has only two points for each well, so the barrier is too low unless "
+                "they are its bottom and top. Scan in smaller steps."
+            )
         return potential, [*self.warnings, *caveats]
 
     def periodicity(self) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 
 from statmech.framework import kinetic_matrix
 from statmech.geometry import Geometry
-from statmech.hessian import UNIT_WAVENUMBER, projected_wavenumbers
+from statmech.hessian import UNIT_WAVENUMBER, normal_modes, projected_wavenumbers
 from statmech.hindered_rotor import HinderedRotor
 from thermocore.errors import SpeciesError
 from thermocore.model import Array
@@ -28,6 +28,30 @@ def project_torsions(geometry: Geometry, hessian: Array, twists: Array) -> Array
                 "rotor, or optimise the geometry more tightly."
             )
     return after
+
+
+def compare_wells(
+    geometry: Geometry,
+    hessian: Array,
+    rotors: Sequence[HinderedRotor],
+    angles: Sequence[float | None],
+    twists: Array,
+) -> list[str]:
+    """A caveat if the rotors' wells are much softer or stiffer than the Hessian's torsions, as a
+    wrong unit or count of wells makes them. A free rotor is meant to be softer."""
+    if not all(rotor.potential.barrier for rotor in rotors):
+        return []
+    wavenumbers, modes = normal_modes(geometry, hessian)
+    span = np.linalg.qr(np.einsum("max,a,tax->mt", modes, geometry.masses, twists))[0]
+    compliances = np.linalg.eigvalsh(span.T / np.maximum(wavenumbers**2, 1.0) @ span)
+    predicted = _harmonic_limit(geometry, rotors, angles, twists)
+    for expected, found in zip(predicted, compliances[::-1] ** -0.5, strict=True):
+        if max(expected, found) > 1.5 * min(expected, found) + 80:
+            return [
+                f"a rotor's potential gives a torsion near {expected:.0f} cm^-1, but the Hessian "
+                f"has {found:.0f}. Check the unit and steps of a scan, or the barrier and wells."
+            ]
+    return []
 
 
 def strike_torsions(

@@ -13,7 +13,7 @@ from statmech.hindered_rotor import HinderedRotor
 from statmech.ideal_gas import IdealGas
 from statmech.point_group import point_group
 from statmech.potential import Potential, Scan
-from statmech.torsion_removal import project_torsions, strike_torsions
+from statmech.torsion_removal import compare_wells, project_torsions, strike_torsions
 from thermocore.constants import T_REF, R
 from thermocore.errors import SpeciesError
 from thermocore.model import Array, ThermoModel
@@ -83,10 +83,11 @@ def internal_rotation(
         )
     if len(wavenumbers) == geometry.vibrations:
         twists = np.array([framework.twist(axis) for axis in axes])
+        angles = [_angle(framework, torsion) for torsion in torsions]
         if hessian is not None and len(axes) == len(rotors):
             wavenumbers = project_torsions(geometry, hessian, twists)
+            caveats += compare_wells(geometry, hessian, rotors, angles, twists)
         else:
-            angles = [_angle(framework, torsion) for torsion in torsions]
             wavenumbers, note = strike_torsions(geometry, wavenumbers, rotors, angles, twists)
             caveats.append(note)
     isomers = _optical_isomers(framework, torsions, located, rotors)
@@ -117,13 +118,36 @@ def _locate(framework: Framework, torsions: Sequence[Torsion]) -> list[Axis]:
     axes = [framework.axis_through(*each.pivots) if each.atoms else () for each in torsions]
     if twice := [axis for axis in axes if axis and axes.count(axis) > 1]:
         raise SpeciesError(f"two rotors turn about {framework.label(twice[0])}. Keep one.")
-    if axes.count(()) == 1:
-        spare = [axis for axis in framework.rotatable if axis not in axes]
-        if len(spare) == 1:
-            axes[axes.index(())] = spare[0]
+    for symmetry in (6, 3, 2, None):
+        unplaced = [i for i, axis in enumerate(axes) if not axis]
+        group = [i for i in unplaced if symmetry in (None, torsions[i].symmetry)]
+        if group and _interchangeable([torsions[i] for i in group]):
+            spare = [axis for axis in framework.rotatable if axis not in axes]
+            if symmetry:
+                spare = [axis for axis in spare if _period(framework, axis) == symmetry]
+            if len(spare) == len(group):
+                for i, axis in zip(group, spare, strict=True):
+                    axes[i] = axis
     if any(not axis and not each.inertia for axis, each in zip(axes, torsions, strict=True)):
         raise SpeciesError(f"say which bond each rotor turns about (atoms). {framework.choices()}")
     return axes
+
+
+def _interchangeable(torsions: Sequence[Torsion]) -> bool:
+    """Whether it makes no difference which of them turns about which bond."""
+    kinds = {
+        (t.barrier, t.wells, t.symmetry, t.inertia, t.scan and t.scan.energies.tobytes())
+        for t in torsions
+    }
+    return len(kinds) == 1 or (
+        all(t.inertia for t in torsions) and len({t.symmetry for t in torsions}) == 1
+    )
+
+
+def _period(framework: Framework, axis: Axis) -> int:
+    """How often the geometry repeats in one turn about this axis alone."""
+    symmetry = FlexibleSymmetry(framework, [axis])
+    return math.lcm(symmetry.of_end(axis), symmetry.of_end(axis[::-1]))
 
 
 def _survey(framework: Framework, axes: list[Axis]) -> tuple[int, dict[Axis, _Found]]:
@@ -160,6 +184,11 @@ def _rotor(torsion: Torsion, found: _Found) -> tuple[HinderedRotor, list[str]]:
     caveats = []
     if inertia is None:
         raise SpeciesError("a rotor needs its inertia, or a geometry to find it from.")
+    if found.inertia and not 0.4 < inertia / found.inertia < 2.5:
+        caveats.append(
+            f"inertia {inertia:.3g} amu*angstrom^2 is used as given, but the geometry's reduced "
+            f"moment is {found.inertia:.3g}."
+        )
     if symmetry is None and torsion.scan:
         symmetry = torsion.scan.periodicity()
         caveats.append(f"symmetry {symmetry} was read from the energies; state it to be sure.")

@@ -5,69 +5,99 @@ from pathlib import Path
 
 import numpy as np
 
-from molthermo.files.tables import read_table
+from molthermo.files.tables import Row, read_table
 from molthermo.files.text import read_text
 from statmech.potential import Scan
 from thermocore.errors import InputError
 from thermocore.units import convert_number, parse_number
 
+_Points = list[tuple[float, float]]  # an angle in degrees, and an energy
+
 _ANGLE = ("angle", "dihedral", "torsion", "dihedral angle", "torsion angle", "phi", "theta")
 _ENERGY = ("energy", "E", "V", "dE", "relative energy", "total energy", "potential")
+# Units as they stand anywhere in a free-form heading. A scan's energies are always molar.
+_ENERGY_UNITS = {
+    "kJ/mol": r"kj(?:mol)?",
+    "kcal/mol": r"kcal(?:mol)?",
+    "J/mol": r"j.{1,5}mol",
+    "cal/mol": r"cal.{1,5}mol",
+    "hartree": r"hartrees?|eh|ha|a\.?u",
+    "millihartree": r"meh|mha?|millihartrees?",
+    "eV": r"ev",
+    "meV": r"mev",
+    "cm^-1": r"cm",
+}
+_SAME_MOLECULE = 0.05  # total energies at two levels of theory differ by less than this share
 
 
-def read_scan_table(path: Path, energy_unit: str | None) -> Scan:
-    """Columns `angle` and `energy`, or two columns of bare numbers in that order.
+def read_scan_table(path: Path, energy_unit: str | None, hartree: float | None = None) -> Scan:
+    """Columns `angle` and `energy`, or two columns of numbers under any heading or none.
 
-    Angles are in degrees unless the header says otherwise. The unit of energy is never guessed.
+    The unit of energy is never guessed: it is in the header or `energy_unit`, or the values are
+    the molecule's total energy, which is about `hartree`.
     """
     try:
         table = read_table(path, [_ANGLE, _ENERGY])
     except InputError:
-        if points := _two_columns(path):
-            return scan_from_points(points, energy_unit)
-        raise
-    stated = table.units.get("energy")
+        points, stated = _two_columns(path)
+        if not points:
+            raise
+    else:
+        if "_" in table.units.get("energy", ""):  # such as energy_kJ_per_mol
+            table.units["energy"] = _unit_in(table.units["energy"]) or table.units["energy"]
+        stated = table.units.get("energy")
+        points = [_point(row, stated or energy_unit) for row in table.rows]
+    if hartree and all(abs(energy / hartree - 1) < _SAME_MOLECULE for _, energy in points):
+        stated = stated or "hartree"
     if stated and energy_unit and not np.isclose(convert_number(1, stated, energy_unit), 1):
         raise InputError(f"{path} has its energies in {stated}, but energy-unit is {energy_unit}.")
-    unit = _known(stated or energy_unit)
-    points = []
-    for row in table.rows:
-        angle, energy = row.number(_ANGLE, "deg"), row.number(_ENERGY, unit)
-        if angle is None or energy is None:
-            raise InputError(f"{row.where}: needs an angle and an energy. Remove a failed point.")
-        points.append((angle, energy))
-    return scan_from_points(points, unit)
-
-
-def scan_from_points(points: list[tuple[float, float]], energy_unit: str | None) -> Scan:
-    """From pairs of an angle in degrees and an energy."""
-    degrees, energies = np.reshape(points, (-1, 2)).T
-    joules = convert_number(1, _known(energy_unit), "J/mol")
-    return Scan(np.radians(degrees), joules * (energies - energies.min(initial=np.inf)))
-
-
-def _known(unit: str | None) -> str:
-    if not unit:
+    if not (unit := stated or energy_unit):
         raise InputError(
             "the scan's energies have no unit. Add `energy-unit: hartree` (or kJ/mol, ...) to the "
             "rotor, or head the column `energy (kJ/mol)`."
         )
-    return unit
+    return scan_from_points(points, unit)
 
 
-def _two_columns(path: Path) -> list[tuple[float, float]]:
+def scan_from_points(points: _Points, energy_unit: str) -> Scan:
+    degrees, energies = np.reshape(points, (-1, 2)).T
+    joules = convert_number(1, energy_unit, "J/mol")
+    return Scan(np.radians(degrees), joules * (energies - energies.min(initial=np.inf)))
+
+
+def _point(row: Row, energy_unit: str | None) -> tuple[float, float]:
+    angle, energy = row.number(_ANGLE, "deg"), row.number(_ENERGY, energy_unit)
+    if angle is None or energy is None:
+        raise InputError(f"{row.where}: needs an angle and an energy. Remove a failed point.")
+    return angle, energy
+
+
+def _two_columns(path: Path) -> tuple[_Points, str | None]:
     """As ORCA and GaussView export a scan: comments or a title, then the numbers."""
-    points: list[tuple[float, float]] = []
+    points: _Points = []
+    heading = ""
     for number, line in enumerate(read_text(path).split("\n"), 1):
-        line = line.partition("#")[0].strip()
-        cells = re.split(r"\s*;\s*|,?\s+", line)
+        values = line.partition("#")[0].strip()
+        cells = re.split(r"\s*;\s*|,?\s+", values)
         try:
-            angle, energy = map(parse_number, cells if len(cells) > 1 else line.split(","))
+            first, second = map(parse_number, cells if len(cells) > 1 else values.split(","))
         except ValueError:
-            if line and points:
+            if values and points:
                 raise InputError(
                     f"{path}, line {number}: expected an angle and an energy."
                 ) from None
+            heading += "" if points else f"{line[:500]}\n"
         else:
-            points.append((angle, energy))
-    return points
+            points.append((first, second))
+    if _mentions(heading, "rad(?:ians?)?") and not _mentions(heading, "deg(?:rees?)?"):
+        points = [(np.degrees(angle), energy) for angle, energy in points]
+    return points, _unit_in(heading)
+
+
+def _unit_in(text: str) -> str | None:
+    units = [unit for unit, words in _ENERGY_UNITS.items() if _mentions(text, words)]
+    return units[0] if len(units) == 1 else None
+
+
+def _mentions(text: str, words: str) -> bool:
+    return bool(re.search(rf"(?<![a-z])(?:{words})(?![a-z])", text.lower()))

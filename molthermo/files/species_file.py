@@ -5,10 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
+from molthermo.files.geometry_file import read_geometry
 from molthermo.files.species_keys.energy import stated_energy
 from molthermo.files.species_keys.enthalpy import with_stated_dHf
 from molthermo.files.species_keys.entry import Entry, located, refuse_decimal_commas
-from molthermo.files.species_keys.identity import read_geometry, read_identity, structure_of
+from molthermo.files.species_keys.identity import read_identity, structure_of
 from molthermo.files.species_keys.molecule import read_molecule
 from molthermo.files.text import PathLike, read_text
 from molthermo.files.yaml_input import load_yaml

@@ -6,15 +6,17 @@ import numpy as np
 
 from molthermo.options import Options
 from molthermo.quantum.outputs import molecule_from_job, species_from_job
-from statmech.electronic import ground_multiplicity
 from statmech.geometry import Geometry
 from statmech.hessian import projected_wavenumbers
+from statmech.lewis import VALENCES
+from statmech.perception import bonds
 from statmech.readers.record import FrequencyJob
-from thermocore.composition import hill_formula
 from thermocore.constants import ELECTRONVOLT
 from thermocore.errors import InputError, SpeciesError
 from thermocore.model import Array
 from thermocore.species import Species
+
+_BOND_STIFFNESS = (3.0, 400.0)  # eV/angstrom^2; I2 has 11, and the carbon of CO2 180
 
 
 def load_atoms(
@@ -73,11 +75,6 @@ def _job(atoms: Any, vibrations: Any, multiplicity: int | None) -> FrequencyJob:
         multiplicity = 1 + (moment or electrons % 2)
     if multiplicity < 1 or (electrons + multiplicity) % 2 == 0:
         raise SpeciesError(f"{electrons} electrons cannot have multiplicity {multiplicity}.")
-    ground = ground_multiplicity(geometry.composition)
-    doubt = (
-        f"multiplicity {multiplicity} is used, but the ground state of "
-        f"{hill_formula(geometry.composition)} has {ground}; give multiplicity={ground} for that."
-    )
     return FrequencyJob(
         program="ASE",
         geometry=geometry,
@@ -85,7 +82,18 @@ def _job(atoms: Any, vibrations: Any, multiplicity: int | None) -> FrequencyJob:
         multiplicity=multiplicity,
         charge=charge,
         hessian=hessian,
-        warnings=(doubt,) if ground not in (None, multiplicity) and not charge else (),
+        warnings=() if hasattr(vibrations, "get_hessian_2d") else _unit_caveats(geometry, hessian),
+    )
+
+
+def _unit_caveats(geometry: Geometry, hessian: Array) -> tuple[str, ...]:
+    """A bare Hessian has no unit, and most programs keep theirs in hartree/bohr^2."""
+    stiffest, (low, high) = hessian.diagonal().max() / ELECTRONVOLT, _BOND_STIFFNESS
+    if low < stiffest < high or not (set(geometry.symbols) <= set(VALENCES) and bonds(geometry)):
+        return ()
+    return (
+        f"the largest force constant is {stiffest:.3g}, unlike that of any bond. The Hessian must "
+        "be in eV/angstrom^2, and not mass-weighted.",
     )
 
 

@@ -5,11 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from molthermo.options import Options
+from statmech.electronic import ground_multiplicity
 from statmech.molecule import Molecule
 from statmech.perception import perceive_smiles
 from statmech.point_group import point_group
 from statmech.readers.formats import read_output
 from statmech.readers.record import FrequencyJob
+from thermocore.composition import hill_formula
 from thermocore.constants import HARTREE
 from thermocore.errors import SpeciesError
 from thermocore.species import ElectronicEnergy, Species
@@ -68,7 +70,7 @@ def species_from_job(
     recipe = job.energy and job.energy.zero_point
     if energy and recipe and options.zpe_scale == 1:  # a composite method has its own factor
         species = replace(species, energy=replace(energy, zero_point=recipe * HARTREE))
-    caveats = (*job.warnings, *_symmetry_notes(job, molecule), *_charge_note(job))
+    caveats = (*job.warnings, *_symmetry_notes(job, molecule), *_state_notes(job, molecule))
     return replace(species, warnings=(*caveats, *species.warnings))
 
 
@@ -111,7 +113,13 @@ def _symmetry_notes(job: FrequencyJob, molecule: Molecule) -> list[str]:
     return notes
 
 
-def _charge_note(job: FrequencyJob) -> list[str]:
-    if not job.charge:
+def _state_notes(job: FrequencyJob, molecule: Molecule) -> list[str]:
+    if job.charge:
+        return [f"an ion of charge {job.charge:+d}; formulas and exported files do not carry it."]
+    ground = ground_multiplicity(molecule.composition)
+    if ground in (None, molecule.multiplicity):
         return []
-    return [f"an ion of charge {job.charge:+d}; formulas and exported files do not carry it."]
+    return [  # every program takes a singlet unless it is told otherwise
+        f"multiplicity {molecule.multiplicity} is used, but the ground state of "
+        f"{hill_formula(molecule.composition)} has {ground}."
+    ]

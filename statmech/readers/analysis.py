@@ -1,17 +1,15 @@
 """A vibrational analysis as a reader gathers it, and the checks that turn it into a record."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from statmech.geometry import MAX_ATOMS, Geometry
+from statmech.geometry import MAX_ATOMS, Geometry, element_of
 from statmech.hessian import projected_wavenumbers
 from statmech.readers.levels import Level
 from statmech.readers.record import Energy, FrequencyJob
 from statmech.readers.stream import number
-from thermocore.composition import ELEMENTS
 from thermocore.constants import ANGSTROM, BOHR, HARTREE
 from thermocore.errors import SpeciesError
 from thermocore.model import Array
@@ -38,7 +36,7 @@ class Frame:
 
     def geometry(self, masses: Sequence[float] | None = None) -> Geometry:
         positions = [[self.unit * number(x) for x in row[1:]] for row in self.rows]
-        return Geometry.of([_element(row[0]) for row in self.rows], positions, masses)
+        return Geometry.of([element_of(row[0]) for row in self.rows], positions, masses)
 
     def matches(self, other: "Frame", tolerance: float) -> bool:
         """Whether the same atoms are the same distances apart, within `tolerance` angstrom."""
@@ -50,14 +48,6 @@ class Frame:
 
 
 NO_FRAME = Frame([])  # stands in until the geometry is found elsewhere
-
-
-def _element(label: str) -> str:
-    """From an atomic number, a symbol in any case, or a tag such as C12."""
-    if label.isdecimal() and 0 < int(label) <= len(ELEMENTS):
-        return ELEMENTS[int(label) - 1]
-    symbol = re.sub(r"[\d_].*", "", label).capitalize()
-    return "H" if symbol in ("D", "T") else symbol or label
 
 
 @dataclass(frozen=True, eq=False)

@@ -57,16 +57,24 @@ class Reader:
         self.ended = False
         self.failure = ""
 
-    def read(self) -> None:
+    def read(self, foreign: re.Pattern[str] | None = None) -> str | None:
+        """Read to the file's end, or to a `foreign` line after a job's end, and return that."""
         reader: type = type(self)
         anywhere, handlers = _triggers(reader)
         try:
-            while (line := self.lines.seek(anywhere)) is not None:
+            while True:
+                stop = foreign if self.ended else None
+                if (line := self.lines.seek(anywhere, stop)) is None:
+                    return None
                 if (match := anywhere.match(f"\n{line}")) and (end := match.lastindex):
                     first, method = handlers[end]
                     method(self, *match.groups()[first : end - 1])
+                elif stop and stop.match(f"\n{line}"):
+                    self.lines.back()
+                    return line
         except CutOff:
             self.ended = False
+            return None
 
     def set_energy(self, hartree: str, level: Level | None, kind: str) -> None:
         self.point = Point(number(hartree), level, kind, self.frame, self.state)

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
@@ -25,12 +26,16 @@ _BANNERS = {
     "XTB": r"\| +x T B +\||\* xtb version \d",
     "Turbomole": r"\w+ ?\(\S*\) *: TURBOMOLE|T U R B O M O L E",
 }
-_BANNER = re.compile("\n *+(?:" + "|".join(_BANNERS.values()) + ")")
+
+
+@cache
+def _banners(but: str = "") -> re.Pattern[str]:
+    return re.compile("\n *+(?:" + "|".join(v for k, v in _BANNERS.items() if k != but) + ")")
 
 
 def _program(head: str) -> str | None:
     """The first banner counts, because one program may call another."""
-    match = _BANNER.search(head)
+    match = _banners().search(head)
     text = match[0].lstrip() if match else ""
     return next((name for name, banner in _BANNERS.items() if re.match(banner, text)), None)
 
@@ -81,15 +86,26 @@ def read_energy(path: str | os.PathLike[str]) -> tuple[Energy, Geometry]:
         point = reader.point
         if reader.failure or not (reader.ended and point and point.frame):
             raise SpeciesError("holds no finished job with an energy and its geometry.")
-        level = point.level.in_program(program) if point.level else None
+        level = point.level.in_program(reader.program) if point.level else None
         return Energy(point.hartree, level, point.kind, point.zero_point), point.frame.geometry()
 
 
 def _read(program: str, lines: Lines, path: str | os.PathLike[str]) -> Reader:
-    module = import_module(f"statmech.readers.{program.lower()}")
-    reader: Reader = getattr(module, program)(lines, Path(path))
-    reader.read()
-    return reader
+    """A job script may run several programs into one file; the last with frequencies counts."""
+    best: Reader | None = None
+    while True:
+        module = import_module(f"statmech.readers.{program.lower()}")
+        reader: Reader = getattr(module, program)(lines, Path(path))
+        banner = reader.read(foreign=_banners(but=program))
+        if best and best.analysis and not reader.analysis:
+            best.analysis.warnings.append(
+                f"the {reader.program} output that follows has no frequencies, and is not used."
+            )
+        else:
+            best = reader
+        if not (following := _program(f"\n{banner or ''}")):
+            return best
+        program = following
 
 
 def read_scan(path: str | os.PathLike[str]) -> TorsionScan:

@@ -247,7 +247,7 @@ class Gaussian(Reader):
 
     @on(r"Normal termination of Gaussian")
     def normal_end(self) -> None:
-        self.ended = self.expects_route = True
+        self.ended = True
         if self.draft and (self.draft.masses is None or self._own_analysis()):
             self.draft = None  # a table of modes with no thermochemistry of its own
         if not (self._own_analysis() or self.composite or _EXCITED.search(self.route)):

@@ -5,12 +5,17 @@ from collections import deque
 from dataclasses import replace
 from pathlib import Path
 
-from statmech.readers.analysis import BOHR_IN_ANGSTROM, Frame, Point
+import numpy as np
+
+from statmech.hessian import rigid_body_shares
+from statmech.readers.analysis import BOHR_IN_ANGSTROM, Analysis, Frame, Point
 from statmech.readers.base import FLOAT, XYZ, Reader, on
 from statmech.readers.levels import CUSTOM_BASIS, Level
-from statmech.readers.stream import Lines, number
+from statmech.readers.stream import Lines, decimals, number
+from thermocore.model import Array
 
 _CORRELATED = r"MP[234](?:\(\w+\))?|CCSD(?:\(T\))?|QCISD(?:\(T\))?"
+_MOSTLY_ROTATION = 0.7  # a rotation that is mixed beyond this stays, and the count is refused
 
 
 class Psi4(Reader):
@@ -21,6 +26,7 @@ class Psi4(Reader):
         self.masses: list[float] | None = None
         self.functional = self.basis = self.core = self.solvent = ""
         self.points: deque[Point] = deque(maxlen=20_000)  # finite differences print many
+        self.modes: list[Array] | None = None  # displacements, if rotations are among the modes
 
     @on(r"Psi4: An Open-Source")
     def banner(self) -> None:
@@ -82,6 +88,17 @@ class Psi4(Reader):
     @on(r"==> Harmonic Vibrational Analysis <==")
     def frequency_table(self) -> None:
         self.begin_analysis().masses = self.masses
+        self.modes = None
+
+    @on(r"Note that .Vibration.s include \d un-projected rotation")
+    def unprojected_rotations(self) -> None:
+        self.modes = []
+
+    @on(r"Char temp \[K\]")
+    def displacements(self) -> None:
+        if self.modes is not None:
+            rows = [decimals(row) for (row,) in self.lines.table(r"\d+ +[A-Za-z]\S* (.*)")]
+            self.modes += list(np.reshape(rows, (len(rows), -1, 3)).swapaxes(0, 1))
 
     @on(r"Freq \[cm\^-1\](.*)")
     def frequencies(self, values: str) -> None:
@@ -106,6 +123,8 @@ class Psi4(Reader):
         self.draft.frame = self.frame = point.frame or self.draft.frame
         self.point = None
         self.points.clear()
+        if self.modes:
+            _drop_rotations(self.draft, np.array(self.modes))
         self.complete_analysis()
 
     @on(r"## .*(?:Hessian|New Matrix).* ##")
@@ -123,3 +142,15 @@ class Psi4(Reader):
     def normal_end(self) -> None:
         self.ended = True
         self.offer_single_point()
+
+
+def _drop_rotations(analysis: Analysis, modes: Array) -> None:
+    """Away from a stationary point Psi4 leaves the rotations in, and they need not be the lowest
+    modes. Their displacements tell, though two decimals are too few to rebuild the Hessian."""
+    geometry = analysis.frame.geometry(analysis.masses)
+    shares = zip(analysis.wavenumbers, rigid_body_shares(geometry, modes), strict=True)
+    analysis.wavenumbers = [wavenumber for wavenumber, share in shares if share < _MOSTLY_ROTATION]
+    analysis.warnings.append(
+        "the geometry is not stationary, so Psi4 listed its rotations among the vibrations; "
+        "they are left out. Optimise it at the level of the frequencies."
+    )

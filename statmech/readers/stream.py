@@ -67,13 +67,20 @@ class Lines:
         """Put back the line read last."""
         self._cursor = self._previous
 
-    def seek(self, pattern: re.Pattern[str]) -> str | None:
-        """The next line that `pattern`, which begins with a newline, finds."""
-        while not (match := pattern.search(self._text, self._cursor, len(self._text) - 1)):
+    def seek(self, pattern: re.Pattern[str], other: re.Pattern[str] | None = None) -> str | None:
+        """The next line that either pattern finds. They begin with a newline."""
+        while True:
+            end = len(self._text) - 1
+            match = pattern.search(self._text, self._cursor, end)
+            if other:
+                match = (
+                    other.search(self._text, self._cursor, match.start() if match else end) or match
+                )
+            if match:
+                self._cursor = match.start()
+                return self.next()
             if not self._refill():
                 return None
-        self._cursor = match.start()
-        return self.next()
 
     def until(self, pattern: str, limit: int = _LONGEST_BLOCK) -> Iterator[str]:
         """The lines before the next one that contains `pattern`, which is passed over."""

@@ -3,15 +3,18 @@ coordinate file beside the output."""
 
 import re
 from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
+from statmech.geometry import atomic_weights
 from statmech.readers.analysis import BOHR_IN_ANGSTROM, NO_FRAME, Analysis, Frame, vibrations_among
 from statmech.readers.base import FLOAT, Reader, on
 from statmech.readers.levels import Level
 from statmech.readers.stream import Lines, decimals, number, text_beside
 from statmech.rotation import UNIT_ROTATIONAL_CONSTANT
+from thermocore.composition import ELEMENTS
 from thermocore.constants import SECOND_RADIATION_CONSTANT
 from thermocore.errors import SpeciesError
 from thermocore.model import Array
@@ -21,37 +24,73 @@ _SYMBOL_FIRST = re.compile(rf"^ *([A-Za-z]{{1,2}}|\d+)\s+{_NUMBER}\s+{_NUMBER}\s
 _SYMBOL_LAST = re.compile(rf"^ *({FLOAT}) +({FLOAT}) +({FLOAT}) +([A-Za-z]{{1,2}})\b", re.M)
 
 
+@dataclass
+class _Run:
+    """What one call of xtb says of its molecule. A file may hold several."""
+
+    coordinate_file: str = ""
+    unpaired: int | None = None  # as on the command line
+    singly_occupied: int = 0
+    elements: dict[int, int] = field(default_factory=dict)  # atomic number of each atom
+    masses: dict[int, float] = field(default_factory=dict)  # of the atoms that are isotopes
+    inertia: float = 0.0  # the product of the three moments, if known
+
+    @property
+    def atomic_numbers(self) -> list[int]:
+        return [self.elements[atom] for atom in sorted(self.elements)]
+
+    def all_masses(self) -> list[float] | None:
+        if not self.masses:
+            return None
+        weights = atomic_weights([ELEMENTS[Z - 1] for Z in self.atomic_numbers])
+        return [self.masses.get(atom, weight) for atom, weight in enumerate(weights, 1)]
+
+
 class XTB(Reader):
     program = "xtb"
 
     def __init__(self, lines: Lines, path: Path) -> None:
         super().__init__(lines, path)
         self.frame = NO_FRAME
-        self.coordinate_file = self.method = self.solvent = ""
-        self.elements: dict[int, int] = {}  # atomic number of each atom
-        self.inertia = 0.0  # the product of the three moments, if known
-        self.singly_occupied = 0
+        self.method = self.solvent = ""
+        self.run = self.analysed = _Run()
+        self.scale = 1.0  # of the Hessian
 
     @on(r"program call +:(.*)")
     def program_call(self, call: str) -> None:
         unpaired = re.search(r" (?:--?uhf|-u)[ =]+(\d+)", call)
-        self.multiplicity = int(unpaired[1]) + 1 if unpaired else 0
+        self.run = _Run(unpaired=int(unpaired[1]) if unpaired else None)
         self.frame, self.ended, self.failure, self.solvent = NO_FRAME, False, "", ""
 
     @on(r"coordinate file +: *(.*)")
     def coordinates(self, name: str) -> None:
-        self.coordinate_file = re.split(r"[\\/]", name.strip())[-1]
+        self.run.coordinate_file = re.split(r"[\\/]", name.strip())[-1]
 
     @on(r"ID +Z sym\. +atoms")
     def atom_list(self) -> None:
-        self.elements, element = {}, 0
-        for line in self.lines.until(r"^\s*$"):
+        elements, element = self.run.elements, 0
+        for line in self.lines.until(r"^\s*$|^\S"):
             if heading := re.match(r" *\d+ +(\d+) [A-Za-z]+ ", line):
                 element, line = int(heading[1]), line[heading.end() :]
             for first, last in re.findall(r"(\d{1,4})(?:-(\d{1,4}))?", line):
-                self.elements |= dict.fromkeys(range(int(first), int(last or first) + 1), element)
-        if len(self.elements) == 1:
+                elements |= dict.fromkeys(range(int(first), int(last or first) + 1), element)
+        self.lines.back()
+        if len(elements) == 1:
             self.frame = Frame([(str(element), "0", "0", "0")])
+
+    @on(rf"mass of atom +(\d+) +changed to +({FLOAT})")
+    def isotope(self, atom: str, amu: str) -> None:
+        self.run.masses[int(atom)] = number(amu)
+
+    @on(rf"mass of elements (?:with Z=|')(\w+)'? changed to +({FLOAT})")
+    def isotopes(self, element: str, amu: str) -> None:
+        for atom, Z in self.run.elements.items():
+            if element.capitalize() in (str(Z), ELEMENTS[Z - 1]):
+                self.isotope(str(atom), amu)
+
+    @on(rf"Hessian scale factor : *({FLOAT})")
+    def scaling(self, factor: str) -> None:
+        self.scale = number(factor)
 
     @on(r"(?:: +Hamiltonian +(\S+)|\| +G F N - F F)")
     def hamiltonian(self, name: str | None) -> None:
@@ -74,7 +113,7 @@ class XTB(Reader):
     def occupations(self) -> None:
         self.lines.next()
         rows = self.lines.until(r"-----")
-        self.singly_occupied = sum(bool(re.match(r" *\d+ +1\.0000 ", row)) for row in rows)
+        self.run.singly_occupied = sum(bool(re.match(r" *\d+ +1\.0000 ", row)) for row in rows)
 
     @on(r"final structure:")
     def final_structure(self) -> None:
@@ -86,8 +125,16 @@ class XTB(Reader):
     def frequencies(self) -> None:
         self.lines.back()
         values = [x for (row,) in self.lines.table(r"eigval :(.*)") for x in decimals(row)]
-        self.begin_analysis().wavenumbers = vibrations_among(values)
+        draft = self.begin_analysis()
+        draft.wavenumbers = vibrations_among(values)
+        if self.scale != 1:
+            draft.warnings.append(f"xtb scaled the Hessian by {self.scale:g}; that is kept.")
         self.complete_analysis()
+
+    def complete_analysis(self) -> None:
+        if self.draft and not self.failure:
+            self.analysed = self.run
+        super().complete_analysis()
 
     @on(r": +rotational number +(\d+)")
     def symmetry_number(self, text: str) -> None:
@@ -96,10 +143,10 @@ class XTB(Reader):
     @on(rf"({FLOAT}) +VIB ")
     def partition_functions(self, temperature: str) -> None:
         """q(rot) is the only trace of the geometry: q^2 = pi Ia Ib Ic (T / theta)^3 / sigma^2."""
-        q = decimals(self.lines.next())[0]
+        q = number(self.lines.next().split()[1])  # such as 23.5, 263. or 0.119E+04
         sigma = (self.analysis and self.analysis.symmetry_number) or 0
         theta = SECOND_RADIATION_CONSTANT * UNIT_ROTATIONAL_CONSTANT
-        self.inertia = (q * sigma) ** 2 / np.pi * (theta / max(number(temperature), 1)) ** 3
+        self.run.inertia = (q * sigma) ** 2 / np.pi * (theta / max(number(temperature), 1)) ** 3
 
     @on(r"(\[ERROR\].*|\*\*\* FAILED TO CONVERGE GEOMETRY OPTIMIZATION|abnormal termination)")
     def error(self, message: str) -> None:
@@ -112,32 +159,36 @@ class XTB(Reader):
     def finish(self, analysis: Analysis) -> None:
         if analysis.frame is NO_FRAME:
             analysis.frame = self._input_frame()
-        analysis.state = self.charge, self.multiplicity or self._spin(analysis)
+        analysis.masses = self.analysed.all_masses()
+        analysis.state = analysis.state[0], self._multiplicity(analysis)
         analysis.hessian = _hessian(text_beside(self.path, "hessian"), 3 * len(analysis.frame))
 
-    def _spin(self, analysis: Analysis) -> int:
-        """Without --uhf on the command line, as when it is set in a .UHF file."""
-        electrons = sum(analysis.frame.geometry().atomic_numbers) - self.charge
-        if self.singly_occupied < 2 or (self.singly_occupied - electrons) % 2:
+    def _multiplicity(self, analysis: Analysis) -> int:
+        """xtb ignores a --uhf that the electrons cannot have, and may take one from a .UHF file."""
+        run = self.analysed
+        electrons = sum(analysis.frame.geometry().atomic_numbers) - analysis.state[0]
+        if run.unpaired is not None and (run.unpaired - electrons) % 2 == 0:
+            return run.unpaired + 1
+        if run.singly_occupied < 2 or (run.singly_occupied - electrons) % 2:
             return 1 + electrons % 2
         analysis.warnings.append(
-            f"the multiplicity, {self.singly_occupied + 1}, is inferred from the orbital "
+            f"the multiplicity, {run.singly_occupied + 1}, is inferred from the orbital "
             "occupations; run xtb with --uhf to state it."
         )
-        return self.singly_occupied + 1
+        return run.singly_occupied + 1
 
     def _input_frame(self) -> Frame:
-        elements = [self.elements[atom] for atom in sorted(self.elements)]
+        run = self.analysed
         namesake = Path(self.path.name.removesuffix(".gz")).stem + ".xyz"
-        names = list(dict.fromkeys([self.coordinate_file or namesake, namesake]))
+        names = list(dict.fromkeys([run.coordinate_file or namesake, namesake]))
         for name in names:
             with suppress(SpeciesError, ValueError):
                 frame = _frame(text_beside(self.path, name))
-                geometry = frame.geometry()
+                geometry = frame.geometry(run.all_masses())
                 inertia = geometry.principal_axes[0].prod()
-                unknown = geometry.is_linear or not self.inertia
-                same_shape = unknown or np.isclose(inertia, self.inertia, rtol=0.02)
-                if same_shape and elements in ([], geometry.atomic_numbers):
+                unknown = geometry.is_linear or not run.inertia
+                same_shape = unknown or np.isclose(inertia, run.inertia, rtol=0.02)
+                if same_shape and run.atomic_numbers in ([], geometry.atomic_numbers):
                     return frame
         raise SpeciesError(
             "xtb --hess prints no geometry, and no coordinate file of this molecule lies beside "

@@ -97,6 +97,13 @@ def test_diatomics_match_the_nasa_data(examples):
         assert species.cp(T) == pytest.approx(cp, rel=0.003)
 
 
+def test_oxygen_with_its_excited_singlets_matches_the_nasa_data(examples):
+    T = [298.15, 1000, 2000, 3000]
+    oxygen, (cp, s) = load_species_file(examples / "diatomics.yaml", Options())[2], nasa("O2", T)
+    assert oxygen.s(T) == pytest.approx(s, abs=0.05)
+    assert oxygen.cp(T) == pytest.approx(cp, rel=0.005)
+
+
 def test_carbon_monoxide_matches_the_janaf_table(examples):
     """The sharper check: near 1300 K the NASA polynomial itself is 0.32 % below this table."""
     from chemicals.heat_capacity import Cp_dict_JANAF_gas

@@ -10,7 +10,7 @@ from statmech.ideal_gas import with_dHf298
 from thermocore.errors import InputError, SpeciesError
 from thermocore.species import Species
 
-_WITH_INTERVAL = re.compile(r"(.+?) ?(?:±|\+/?-) ?([0-9.,]+) ?(.*)")
+_WITH_INTERVAL = re.compile(r"(\S*[0-9.]) ?(.*?) ?(?:±|\+/?-) ?([0-9.,]+) ?(.*)")
 _LARGEST_PER_ATOM = 2e6  # J/mol; the free tungsten atom has 0.85e6
 
 
@@ -34,10 +34,13 @@ def with_stated_dHf(species: Species, entry: Entry, file: str, options: Options)
 
 def _value(text: str) -> tuple[float, float | None]:
     if match := _WITH_INTERVAL.fullmatch(text):
-        value, interval, unit = match.groups()
-        if unit:
-            return quantity(f"{value} {unit}", "J/mol"), quantity(f"{interval} {unit}", "J/mol")
-    return quantity(text, "J/mol"), None
+        value, own, interval, last = match.groups()
+        return _joules(f"{value} {own or last}"), _joules(f"{interval} {last or own}")
+    return _joules(text), None
+
+
+def _joules(text: str) -> float:
+    return 1000 * quantity(text.strip(), "kJ/mol")
 
 
 def _warming(species: Species) -> float:

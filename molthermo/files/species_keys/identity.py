@@ -1,23 +1,21 @@
 """What an entry of a species file is: its atoms, structure, mass and multiplicity."""
 
-import io
-import warnings
+import re
 from dataclasses import dataclass
-from pathlib import Path
 
 from rdkit import Chem
 
 from groupadd.parsing import canonical_smiles
 from molthermo.files.species_keys.entry import Entry, located
-from molthermo.files.text import read_text
 from statmech.electronic import ground_multiplicity
-from statmech.geometry import Geometry, atomic_weights
+from statmech.geometry import HEAVY_HYDROGEN, Geometry, atomic_weights
 from statmech.molecule import Molecule
 from statmech.perception import perceive_smiles
 from thermocore.composition import ELEMENTS, Composition, hill_formula, parse_formula
 from thermocore.errors import InputError, SpeciesError
 
 _MAX_MULTIPLICITY = 20
+_SINGLET_ATOMS = ("He", "Ne", "Ar", "Kr", "Xe", "Rn", "Be", "Ca", "Sr", "Ba", "Zn", "Cd", "Hg")
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
 
@@ -27,7 +25,11 @@ class Identity:
     mass: float  # amu
     smiles: str | None = None
     unpaired: int | None = None  # electrons, as drawn
-    isotopes: tuple[int, ...] = ()  # each drawn atom's mass number; 0 for the natural mixture
+    isotopes: tuple[int, ...] = ()  # the mass numbers named, with 0 for any natural atom
+
+    @property
+    def labelled(self) -> bool:
+        return any(self.isotopes)
 
 
 def read_identity(entry: Entry, geometry: Geometry | None) -> Identity:
@@ -39,9 +41,7 @@ def read_identity(entry: Entry, geometry: Geometry | None) -> Identity:
     if geometry:
         claims["geometry"] = Identity(geometry.composition, geometry.mass)
     if "formula" in entry:
-        composition = parse_formula(entry.text("formula").translate(_SUBSCRIPTS))
-        mass = atomic_weights(list(composition)) @ list(composition.values())
-        claims["formula"] = Identity(composition, float(mass))
+        claims["formula"] = _from_formula(entry.text("formula").translate(_SUBSCRIPTS))
     if not claims:
         raise InputError("say what the species is, with formula, smiles, geometry or output.")
     (first, identity), *others = claims.items()
@@ -51,8 +51,12 @@ def read_identity(entry: Entry, geometry: Geometry | None) -> Identity:
                 f"the {first} is {hill_formula(identity.composition)}, but the {other} is "
                 f"{hill_formula(claim.composition)}."
             )
-    if geometry and any(identity.isotopes) and abs(geometry.mass - identity.mass) > 0.6:
-        raise SpeciesError("the smiles names isotopes that the geometry's masses do not have.")
+    for key, claim in claims.items():  # the first claim gives the mass, but a geometry overrules it
+        if claim.labelled and abs(claim.mass - (geometry or identity).mass) > 0.6:
+            raise SpeciesError(
+                f"the {key} names isotopes that the other keys do not have. Name them in each; "
+                "an xyz file takes D and T."
+            )
     return identity
 
 
@@ -69,7 +73,11 @@ def read_multiplicity(
     multiplicity = known or 1 + (identity.unpaired or electrons % 2)
     if known and multiplicity % 2 == electrons % 2:
         raise SpeciesError(f"{electrons} electrons cannot have multiplicity {multiplicity}.")
-    if known or "electronic-levels" in entry or multiplicity == 1 or identity.unpaired == 1:
+    is_atom = sum(identity.composition.values()) == 1
+    closed = multiplicity == 1 and (
+        not is_atom or hill_formula(identity.composition) in _SINGLET_ATOMS
+    )
+    if known or "electronic-levels" in entry or closed or identity.unpaired == 1:
         return multiplicity, []
     return multiplicity, [f"multiplicity {multiplicity} is assumed; state it to be sure."]
 
@@ -96,25 +104,23 @@ def _skeleton(smiles: str) -> str:
     return str(Chem.MolToSmiles(bare))
 
 
-def read_geometry(path: Path) -> Geometry:
-    """The last structure in any file that ASE reads."""
-    import ase.io
+def _from_formula(text: str) -> Identity:
+    """D and T count as hydrogen, with their own masses."""
 
-    # Our own decoding copes with however an editor saved the commonest format.
-    text = read_text(path).lstrip("\n") if path.suffix.lower() == ".xyz" else None
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            if text is None:
-                atoms = ase.io.read(path.resolve(), do_not_split_by_at_sign=True)
-            else:
-                atoms = ase.io.read(io.StringIO(text), format="extxyz")
-        assert not isinstance(atoms, list)
-    except Exception as error:  # ASE's readers raise whatever they run into
-        cause = " ".join(str(error).split())[:80] or type(error).__name__
-        raise InputError(f"{path}: ASE cannot read a geometry from it ({cause}).") from None
-    masses = atoms.get_masses() if atoms.has("masses") else None
-    with located(str(path)):
-        return Geometry.of(atoms.get_chemical_symbols(), atoms.positions, masses)
+    def count(kept: str) -> dict[str, int]:
+        """With every kind of hydrogen but `kept` spelled as helium, to tell them apart."""
+        return parse_formula(
+            re.sub(r"[HDT](?![a-z])", lambda m: "H" if m[0] in kept else "He", text)
+        )
+
+    composition = count("HDT")
+    mass = atomic_weights(list(composition)) @ list(composition.values())
+    isotopes = [0] * (sum(composition.values()) > count("DT").get("H", 0))
+    for symbol, amu in HEAVY_HYDROGEN.items():
+        if atoms := count(symbol).get("H", 0):
+            mass += atoms * (amu - atomic_weights("H")[0])
+            isotopes.append(round(amu))
+    return Identity(composition, float(mass), isotopes=tuple(isotopes))
 
 
 def _from_smiles(text: str) -> Identity:

@@ -42,6 +42,8 @@ def read_molecule(
         molecule = _from_constants(entry, identity, symmetry)
     _check_symmetry(molecule)
     multiplicity, caveats = read_multiplicity(entry, identity, job.multiplicity if job else None)
+    if not geometry and molecule.symmetry_number < _diatomic_symmetry(identity):
+        caveats.append("symmetry number 1 is used as given, but two like atoms have 2.")
     return replace(
         molecule,
         optical_isomers=isomers or molecule.optical_isomers,
@@ -59,11 +61,12 @@ def _from_geometry(
     isomers: int | None,
 ) -> Molecule:
     computed = None if "frequencies" in entry else job
+    hartree = job.energy.hartree if job and job.energy else None
     molecule = Molecule.from_geometry(
         geometry,
         computed.wavenumbers if computed else constants.frequencies(entry),
         hessian=computed.hessian if computed else None,
-        torsions=[rotor.torsion for rotor in read_rotors(entry, geometry)],
+        torsions=[rotor.torsion for rotor in read_rotors(entry, geometry, hartree)],
         symmetry_number=symmetry,
         optical_isomers=isomers,
     )
@@ -77,7 +80,7 @@ def _from_geometry(
             molecule = replace(molecule, warnings=(*molecule.warnings, note))
     if "rotational-constants" not in entry:
         return molecule
-    typed = constants.rotational_constants(entry, len(geometry))
+    typed = constants.rotational_constants(entry, geometry.composition)
     expected = molecule.rotational_constants
     if len(typed) != len(expected) or not np.allclose(typed, expected, rtol=0.5):
         listed = ", ".join(f"{value:.4g}" for value in expected)
@@ -89,7 +92,7 @@ def _from_constants(entry: Entry, identity: Identity, symmetry: int | None) -> M
     atoms = int(sum(identity.composition.values()))
     if atoms > 1:
         entry.require("rotational-constants", "Give them, or a geometry or an output.")
-    rotation = constants.rotational_constants(entry, atoms)
+    rotation = constants.rotational_constants(entry, identity.composition)
     wavenumbers = np.sort(constants.frequencies(entry))
     rotors = [lone_rotor(each.torsion, each.geometry) for each in read_rotors(entry, None)]
     check_mode_count(len(wavenumbers), atoms, len(rotation) == 1, len(rotors))
@@ -106,7 +109,7 @@ def _from_constants(entry: Entry, identity: Identity, symmetry: int | None) -> M
         zero_point=WAVENUMBER * float(modes.real.sum()) / 2 + sum(r.zero_point for r, _ in rotors),
         imaginary_wavenumber=modes.saddle,
         warnings=(
-            *constants.rotation_caveats(rotation),
+            *constants.rotation_caveats(rotation, symmetry or 1),
             *modes.warnings,
             *(caveat for _, caveats in rotors for caveat in caveats),
         ),

@@ -23,18 +23,21 @@ class RotorEntry:
     geometry: Geometry | None  # that of its scan
 
 
-def read_rotors(entry: Entry, geometry: Geometry | None) -> list[RotorEntry]:
+def read_rotors(
+    entry: Entry, geometry: Geometry | None, hartree: float | None = None
+) -> list[RotorEntry]:
+    """`hartree` is the molecule's energy, by which a table of total energies is recognised."""
     contents = entry.items("rotors")
     if len(contents) > MAX_ROTORS:
         raise InputError(f"{len(contents)} rotors are over the limit of {MAX_ROTORS}.")
     rotors = []
     for number, content in enumerate(contents, 1):
         with located(f"rotor {number}"):
-            rotors.append(_rotor(Entry.of(content, KEYS, entry.folder), geometry))
+            rotors.append(_rotor(Entry.of(content, KEYS, entry.folder), geometry, hartree))
     return rotors
 
 
-def _rotor(entry: Entry, geometry: Geometry | None) -> RotorEntry:
+def _rotor(entry: Entry, geometry: Geometry | None, hartree: float | None) -> RotorEntry:
     entry.exclude("scan", "barrier", "wells")
     if "scan" not in entry:
         entry.require("barrier", "Give a scan or a barrier; `barrier: 0` makes a free rotor.")
@@ -47,7 +50,7 @@ def _rotor(entry: Entry, geometry: Geometry | None) -> RotorEntry:
             _check_same_molecule(geometry, scanned, renumbered=bool(atoms))
         atoms = atoms if geometry and atoms else record.dihedral
     elif "scan" in entry:
-        scan = _table(entry)
+        scan = _table(entry, hartree)
     torsion = Torsion(
         atoms=atoms,
         scan=scan,
@@ -68,7 +71,7 @@ def _atoms(entry: Entry) -> tuple[int, ...]:
 
 
 def _barrier(entry: Entry) -> float:
-    barrier = entry.number("barrier", "J/mol") if "barrier" in entry else 0.0
+    barrier = 1000 * entry.number("barrier", "kJ/mol") if "barrier" in entry else 0.0
     if barrier < 0:
         raise InputError(f"barrier must not be negative, got {entry.text('barrier')}.")
     return barrier
@@ -83,16 +86,16 @@ def _inertia(entry: Entry) -> float | None:
     return inertia
 
 
-def _table(entry: Entry) -> Scan:
+def _table(entry: Entry, hartree: float | None) -> Scan:
     unit = entry.text("energy-unit") or None
     if isinstance(entry.values["scan"], str):
-        return read_scan_table(entry.path("scan"), unit)
+        return read_scan_table(entry.path("scan"), unit, hartree)
     rows = entry.items("scan")
     if not all(isinstance(row, list) and len(row) == 2 for row in rows):
         raise InputError("scan must name a file, or list [angle, energy] pairs.")
     with located("scan"):
         points = [(quantity(a, "deg", "deg"), quantity(e, unit or "J/mol", unit)) for a, e in rows]
-    return scan_from_points(points, unit)
+    return scan_from_points(points, unit or "J/mol")
 
 
 def _check_same_molecule(geometry: Geometry, scanned: Geometry, renumbered: bool) -> None:

@@ -56,3 +56,10 @@ def test_unusable_vibrations_are_refused(nitrogen, tmp_path):
         load_atoms(atoms, np.eye(9))
     with pytest.raises(InputError, match="Hessian"):
         load_atoms(atoms)
+
+
+def test_a_bare_hessian_in_atomic_units_draws_a_warning(nitrogen):
+    atoms, vibrations = nitrogen
+    hessian = vibrations.get_vibrations().get_hessian_2d()
+    assert load_atoms(atoms, hessian).warnings == ()
+    assert "must be in eV/angstrom^2" in load_atoms(atoms, hessian / 97.17).warnings[0]
