@@ -20,7 +20,9 @@ _QUANTITY = re.compile(r"([-+]?[0-9.,]*[0-9]\.?(?:[eEdD][-+]?[0-9]+)?)\s*(.*)", 
 _UNIT = re.compile(r"(1\s*/)?((?:[^\W\d]|[°/() ]|\*(?!\*))++(\^-?[0-9](?![0-9]))?)+")
 _SPELLINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\*\*", "^"),
-    (r"[\u00b7\u22c5\s]+", " "),
+    (r"[\u00b7\u22c5\s_]+", " "),
+    (r"(?i) per ", "/"),
+    (r"(?i)(?<=j|l) mol(?=( k)?$)", "/mol"),  # as in the header Cp_J_mol_K
     (r"(?<=[A-Za-z\u00c5])(-?[0-9])", r"^\1"),
     (r"(?i)/ ?(mol[ .*-]K|K[ .*-]mol)$", "/mol/K"),
     (r"(?i)\b(k?cal|mol|deg(rees?)?|rad|cm|amu|bar|atm)\b", lambda unit: unit[0].lower()),

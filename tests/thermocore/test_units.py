@@ -16,6 +16,8 @@ from thermocore.units import convert, parse_number
         ("1 KCAL/MOL", "J/mol", 4184),
         ("1 j/mol/k", "J/mol/K", 1),
         ("1 a.u.", "eV", 27.211386),
+        ("1 kcal_per_mol", "J/mol", 4184),
+        ("1 cal_mol_K", "J/mol/K", 4.184),
         ("1 Eh", "kJ/mol", 2625.4996),
         ("1000 cm-1", "kJ/mol", 11.962657),
         ("1 hartree", "cm^-1", 219474.63),
