@@ -31,6 +31,8 @@ class Provenance:
     source: str
     dHf_method: Method | None = None
     dHf_source: str | None = None
+    # The library or file of a tabulated entry. Errors cancel only within one.
+    collection: str | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
         return f"{self.source}; dHf: {self.dHf_source}" if self.dHf_source else self.source

@@ -22,7 +22,7 @@ from thermocore.species_fit import CANTERA_NAMES
 from thermocore.units import convert
 
 _FORMS = {name: form for form, name in CANTERA_NAMES.items()}
-_GASES = {"ideal-gas", "Redlich-Kwong", "Peng-Robinson", "plasma", "pure-fluid"}
+GAS_MODELS = {"ideal-gas", "Redlich-Kwong", "Peng-Robinson", "plasma", "pure-fluid"}
 _DEFAULT_UNITS = {"pressure": "Pa", "energy": "J", "quantity": "kmol"}
 _REACTIONS = re.compile(r"^reactions:.*(?:\n[-# ].*|\n(?=\n))*+", re.MULTILINE)
 # NASA's marks of a condensed phase. CH2(S) and its like are excited gases.
@@ -75,16 +75,11 @@ class CanteraFile:
             else:
                 skipped.append(str(name))
         if skipped:
-            self._warn(
-                f"left out {len(skipped)} species, {skipped[0]} first, whose thermo is not "
-                "NASA7, NASA9, Shomate or constant-cp"
+            message = (
+                f"{source.path}: left out {len(skipped)} species, {skipped[0]} first, whose thermo "
+                "is not NASA7, NASA9, Shomate or constant-cp."
             )
-        imported = {section.rpartition("/")[0]: None for section, _ in self._in_gas}
-        if self.records and (others := ", ".join(filter(None, imported))):
-            self._warn(f"the species that it imports from {others} are not read. Give that too")
-
-    def _warn(self, message: str) -> None:
-        warnings.warn(f"{self.source.path}: {message}.", MolthermoWarning, stacklevel=3)
+            warnings.warn(message, MolthermoWarning, stacklevel=2)
 
     def species(self) -> Iterator[tuple[str, Node, dict[str, str]]]:
         """The section, the entry and the default units of every species."""
@@ -119,7 +114,7 @@ class CanteraFile:
         for phase in self.root["phases"].items:
             for section, names in listings(phase):
                 for name in [item.text for item in names.items] if names else [None]:
-                    gas = phase["thermo"].text in _GASES
+                    gas = phase["thermo"].text in GAS_MODELS
                     in_gas[section, name] = gas or in_gas.get((section, name), False)
         return in_gas
 

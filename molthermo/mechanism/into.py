@@ -2,19 +2,23 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import product
 
+from groupadd.structure import identity
 from molthermo.files.text import PathLike
+from molthermo.library.names import smiles_for_name
 from molthermo.mechanism import yaml_text, yaml_tree
 from molthermo.mechanism.cantera_file import CanteraFile, Listing, listings
 from molthermo.mechanism.export import Entry
 from molthermo.mechanism.names import CANTERA, unique_names
 from molthermo.mechanism.reading import open_thermo_file
-from molthermo.mechanism.records import Edit, Source
-from molthermo.mechanism.writer import Notes, some, warn
+from molthermo.mechanism.records import Edit, Record, Source
+from molthermo.mechanism.writer import Notes, warn
 from molthermo.mechanism.yaml_tree import Node
 from thermocore.composition import hill_formula, hill_order
 from thermocore.constants import ONE_ATM
 from thermocore.errors import InputError, SpeciesError
+from thermocore.wording import some
 
 
 class Target:
@@ -67,12 +71,14 @@ class Target:
         edits = [*self._species_edits(named), *self._phase_edits(named)]
         bare = self._without_transport(named)
         edited = self._file.source.edited([*edits, *self._transport_edits(bare)])
-        self._prove(edited, names)
+        written = self._prove(edited, names)
         edited.save(output)
         notes.report([given[index].name for index in fresh], legal)
+        for remark in self._side_effects(written):
+            warn(f"{output}: {remark}.")
         if bare:
             warn(
-                f"{some(bare, 5)}: no transport data, without which Cantera cannot load the "
+                f"{some(bare)}: no transport data, without which Cantera cannot load the "
                 f"phase, so its transport is now `none`. Add the data in {output} to restore it."
             )
         return names
@@ -197,14 +203,37 @@ class Target:
             why = f"  # was {model.text}; give the added species transport data to restore it"
             yield Edit(model.start, model.end, "none" if self._phase.flow else f"none{why}")
 
-    def _prove(self, edited: Source, names: list[str]) -> None:
-        """Read the new text again, since YAML has more layouts than any edit can foresee."""
+    def _prove(self, edited: Source, names: list[str]) -> list[Record]:
+        """The named entries, read back since YAML has more layouts than an edit can foresee."""
         try:
-            found = {record.name for record in CanteraFile(edited).records}
+            found = {record.name: record for record in reversed(CanteraFile(edited).records)}
         except InputError:
-            found = set()
-        if not found >= {*names, *self._records}:
+            found = {}
+        if not found.keys() >= {*names, *self._records}:
             raise InputError(
                 f"{self.path}: cannot be edited in place, perhaps because other species refer to "
                 "a replaced one through a YAML anchor. Write those out in full."
             )
+        return [found[name] for name in names]
+
+    def _side_effects(self, written: list[Record]) -> Iterator[str]:
+        """What the user may not expect of the new mechanism."""
+        members = [record for name, record in self._records.items() if name in self._members]
+        added = [record for record in written if record.name not in self._members]
+        phases = self._file.root["phases"].items
+        if added and phases and self._phase is not phases[0]:
+            yield f"the new species joined the phase '{self._phase['name'].text}', not the first"
+        for new, old in product(added, members):
+            if new.composition == old.composition and _same_structure(new, old):
+                yield f"{new.name} was added beside {old.name}; to replace that, give it its name"
+        t_max = min((record.polynomial.t_max for record in members), default=0.0)
+        if short := [record.name for record in written if record.polynomial.t_max < t_max]:
+            yield f"{some(short)}: ends below the mechanism's {t_max:g} K. Raise --t-max"
+
+
+def _same_structure(one: Record, other: Record) -> bool:
+    structures = [record.smiles or smiles_for_name(record.name) for record in (one, other)]
+    try:
+        return len({identity(smiles) for smiles in structures if smiles}) == 1 and all(structures)
+    except SpeciesError:
+        return False

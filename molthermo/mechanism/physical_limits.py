@@ -56,13 +56,13 @@ def cp_faults(
     T, cp = T[T <= _HOTTEST], cp[T <= _HOTTEST]
     if not T.size or not atoms:
         return []
-    odd = _has_low_levels(composition)
+    odd = has_low_levels(composition)
     fall = None if odd else _fall(T, cp, atoms, strict)
     excess = _excess(T, cp, atoms, 0.0 if strict else 2.5 if odd else 1.0)
     return [(kind, text) for kind, text in (("cp-falls", fall), ("cp-limit", excess)) if text]
 
 
-def _has_low_levels(composition: Composition) -> bool:
+def has_low_levels(composition: Composition) -> bool:
     """Whether excited states or a weak bond may well shape Cp, as in Sr, K2, F2, N2+ and O3."""
     is_small = sum(nuclei(composition).values()) <= 2
     return composition == {"O": 3} or (is_small and not _LIGHT.issuperset(composition))

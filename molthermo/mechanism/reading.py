@@ -1,6 +1,7 @@
 """Species from a Cantera or Chemkin thermo file."""
 
 import math
+import os
 import re
 import warnings
 
@@ -8,6 +9,7 @@ from molthermo.files.text import PathLike, read_text
 from molthermo.mechanism import chemkin_lines
 from molthermo.mechanism.cantera_file import CanteraFile
 from molthermo.mechanism.chemkin_file import THERMO_KEYWORD, ChemkinFile
+from molthermo.mechanism.imports import imported_files, imported_records
 from molthermo.mechanism.records import Record, Source, ThermoFile
 from thermocore.constants import ONE_ATM, ONE_BAR
 from thermocore.errors import InputError, MolthermoWarning
@@ -15,6 +17,7 @@ from thermocore.fit_settings import check_pressure
 from thermocore.model import RoomTemperatureValues, ThermoModel
 from thermocore.species import Provenance, Quantity, Species
 from thermocore.species_fit import restated
+from thermocore.wording import some
 
 _CHEMKIN_KEYWORD = re.compile(
     r"^[ \t]*(ELEM(ENTS)?|REACTIONS)([ \t]+[A-Z/ \t]*)?(!|$)", re.M | re.I
@@ -55,18 +58,25 @@ def _is_chemkin(text: str) -> bool:
 
 
 def open_thermo_file(path: PathLike) -> ThermoFile:
-    """Parse a file of either kind, which must hold at least one entry."""
-    return parse_thermo_file(Source.read(path))
+    """Parse a file of either kind for its own entries, of which it must hold at least one."""
+    file = parse_thermo_file(Source.read(path))
+    _require_entries(file.records, path)
+    if isinstance(file, CanteraFile) and (others := imported_files(file)):
+        message = f"{path}: the species that it imports from {some(others)} are not examined."
+        warnings.warn(message, MolthermoWarning, stacklevel=2)
+    return file
 
 
 def parse_thermo_file(source: Source) -> ThermoFile:
-    file = CanteraFile(source) if _is_cantera(source.text) else ChemkinFile(source)
-    if not file.records:
+    return CanteraFile(source) if _is_cantera(source.text) else ChemkinFile(source)
+
+
+def _require_entries(records: list[Record], path: PathLike) -> None:
+    if not records:
         raise InputError(
-            f"{source.path}: holds no Cantera or Chemkin thermo entries. If it is a mechanism "
+            f"{path}: holds no Cantera or Chemkin thermo entries. If it is a mechanism "
             "that keeps them in another file, give that one."
         )
-    return file
 
 
 def read(path: PathLike, *, pressure: float | None = None) -> list[Species]:
@@ -77,19 +87,21 @@ def read(path: PathLike, *, pressure: float | None = None) -> list[Species]:
     """
     if pressure is not None:
         check_pressure(pressure)
+    file = parse_thermo_file(Source.read(path))
+    records = file.records + (imported_records(file) if isinstance(file, CanteraFile) else [])
+    _require_entries(records, path)
     first: dict[str, Record] = {}
     repeated: dict[str, None] = {}
-    for record in open_thermo_file(path).records:
+    for record in records:
         if first.setdefault(record.name, record) is not record:
             repeated[record.name] = None
     if repeated:
-        names = ", ".join(list(repeated)[:10]) + (" and more" if len(repeated) > 10 else "")
-        message = f"{path}: took the first of several entries for {names}."
+        message = f"{path}: took the first of several entries for {some(list(repeated), 10)}."
         warnings.warn(message, MolthermoWarning, stacklevel=2)
-    return [as_species(record, pressure) for record in first.values()]
+    return [as_species(record, pressure, os.fspath(path)) for record in first.values()]
 
 
-def as_species(record: Record, pressure: float | None = None) -> Species:
+def as_species(record: Record, pressure: float | None = None, path: str | None = None) -> Species:
     """The entry at 1 bar. One that cannot be evaluated fails only when it is used."""
     faults = [detail for _, detail in record.faults] + [record.disorder] * bool(record.disorder)
     missing: dict[Quantity, str] = {}
@@ -108,7 +120,11 @@ def as_species(record: Record, pressure: float | None = None) -> Species:
         smiles=record.smiles,
         model=model,
         provenance=Provenance(
-            "file", record.source, "file" if record.dHf_source else None, record.dHf_source
+            "file",
+            record.source,
+            "file" if record.dHf_source else None,
+            record.dHf_source,
+            path,
         ),
         missing=missing,
         warnings=tuple(f"{fault}." for fault in faults),

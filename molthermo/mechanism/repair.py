@@ -12,7 +12,7 @@ import numpy as np
 from molthermo.files.text import PathLike
 from molthermo.mechanism.audit import Finding, entry_faults, is_sound, swapped, usual_pressure
 from molthermo.mechanism.cantera_file import CanteraFile
-from molthermo.mechanism.physical_limits import cp_faults, temperatures
+from molthermo.mechanism.physical_limits import cp_faults, has_low_levels, temperatures
 from molthermo.mechanism.reading import parse_thermo_file
 from molthermo.mechanism.records import Edit, Record, ThermoFile
 from thermocore.composition import nuclei
@@ -154,10 +154,14 @@ def _believable_parts(
         if jump.quantity == "Cp"
         and abs(jump.size) > _WIDE_CP_JUMP * old.cp(np.asarray(jump.T - 1e-6))
     ]
-    if not wide and not cp_faults(_part(old, old.t_max), record.composition, record.phase):
+    faults = dict(cp_faults(_part(old, old.t_max), record.composition, record.phase))
+    if not wide and not faults:
         yield old.t_max, old
     atoms = nuclei(record.composition)
     if record.phase != "gas" or not atoms or old.t_max <= _LOWEST_CUT:
+        return
+    # Excited states lift barium's Cp to twice the limit: a dip in its fit is no reason to cut.
+    if has_low_levels(record.composition) and faults.keys().isdisjoint(("cp-negative", "cp-limit")):
         return
     cuts = {*np.geomspace(_LOWEST_CUT, old.t_max, 24).round(-1).tolist(), *old.bounds[1:-1]}
     for cut in sorted(cuts, reverse=True):

@@ -10,12 +10,12 @@ from molthermo.library import lookup, names
 from molthermo.mechanism.audit import Finding
 from molthermo.mechanism.reading import as_species
 from molthermo.mechanism.records import Record
-from molthermo.mechanism.writer import some
 from molthermo.options import Options
 from thermocore.composition import Composition, hill_formula
 from thermocore.constants import T_REF
 from thermocore.errors import InputError, MolthermoWarning, SpeciesError
 from thermocore.species import Species
+from thermocore.wording import some
 
 # Property: the least difference worth reporting (SI), and the unit to show with its size.
 # Respectable tables differ by this much, however small the best value's own interval is.

@@ -17,6 +17,7 @@ from thermocore.constants import ONE_ATM
 from thermocore.errors import InputError, MolthermoWarning, SpeciesError
 from thermocore.fit_settings import FormName, MidPoints
 from thermocore.species import Species
+from thermocore.wording import some
 
 _CHUNK = 2000  # species
 _IN_MEMORY = 32 * 2**20  # bytes of entries; more wait on disk
@@ -92,7 +93,7 @@ def write_entries(entries: Iterable[Entry], path: PathLike, settings: ExportSett
             file.writelines(_chemkin_file(spool, names, settings.pressure))
     notes.report(originals, names)
     if settings.format == "yaml" and (odd := sorted(set(spool.gas_elements) - yaml_text.SYMBOLS)):
-        warn(f"{path}: Cantera needs an `elements` section with the weight of {some(odd, 5)}.")
+        warn(f"{path}: Cantera needs an `elements` section with the weight of {some(odd)}.")
     if settings.format == "chemkin" and settings.pressure != ONE_ATM:
         warn(
             f"{path}: Chemkin files cannot state a pressure, so other programs will take these "
@@ -126,18 +127,13 @@ class Notes:
 
     def report(self, originals: Sequence[str], names: Sequence[str]) -> None:
         for note, affected in list(self.names.items())[:_MOST_NOTES]:
-            warn(f"{some([CANTERA.legal(name) for name in affected], 5)}: {note}.")
+            warn(f"{some([CANTERA.legal(name) for name in affected])}: {note}.")
         if len(self.names) > _MOST_NOTES:
             warn(f"{len(self.names) - _MOST_NOTES} more remarks stand beside their entries.")
         pairs = zip(originals, names, strict=True)
         if renamed := [f"{old!r} -> {new}" for old, new in pairs if old != new]:
             rest = " The file's comments give the rest." if len(renamed) > _MOST_NAMES else ""
             warn(f"renamed, to be legal and unique: {some(renamed, _MOST_NAMES)}.{rest}")
-
-
-def some(words: Sequence[str], most: int) -> str:
-    rest = f" and {len(words) - most} more" if len(words) > most else ""
-    return ", ".join(words[:most]) + rest
 
 
 @dataclass(slots=True)

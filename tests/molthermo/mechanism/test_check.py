@@ -209,3 +209,10 @@ def test_the_published_formic_acid_jump(check, outside):
     jumps = [(f["species"], f["detail"]) for f in findings if f["kind"] == "jump"]
     assert jumps == [("HOCHO", "H jumps by +18.2 kJ/mol at 1000 K")]
     assert sum(finding["kind"] == "duplicate" for finding in findings) == 4
+
+
+def test_repair_does_not_cut_off_the_electronic_cp_of_an_atom(cli, cantera_data, tmp_path):
+    original, mended = cantera_data / "nasa_gas.yaml", tmp_path / "mended.yaml"
+    assert "mended 1 of 3" in cli("check", original, "--repair", "-o", mended).out
+    barium = next(one for one in read(mended) if one.name == "Ba")
+    assert barium.cp(3000) > 2 * 2.5 * R  # the low 5d levels more than double it

@@ -11,7 +11,7 @@ from molthermo.mechanism.into import Target
 from molthermo.mechanism.writer import write
 from thermocore.errors import InputError, MolthermoWarning, SpeciesError
 
-THERMO = "{model: constant-cp, cp0: 29 J/mol/K}"
+THERMO = "{model: constant-cp, cp0: 29 J/mol/K, T-max: 3000}"
 
 
 @pytest.fixture
@@ -150,3 +150,17 @@ def test_mechanisms_that_cannot_take_a_species(old, new, cause, into):
         text = text.replace(f"thermo: {THERMO}", "thermo: *shared")
     with pytest.raises(InputError, match=cause):
         into(text, "N2")
+
+
+@pytest.mark.parametrize(
+    ("mechanism", "species", "remark"),
+    [
+        ("gri30.yaml", "methane", "methane was added beside CH4"),
+        ("nDodecane_Reitz.yaml", "O3", "joined the phase 'nDodecane_IG', not the first"),
+        ("airNASA9.yaml", "O2", "O2: ends below the mechanism's 20000 K"),
+    ],
+)
+def test_side_effects_are_reported(into, cantera_data, mechanism, species, remark):
+    with pytest.warns(MolthermoWarning) as caught:
+        into(cantera_data / mechanism, species)
+    assert any(remark in str(warning.message) for warning in caught)

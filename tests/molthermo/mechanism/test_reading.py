@@ -1,7 +1,9 @@
 import codecs
 import gzip
+import shutil
 from contextlib import suppress
 
+import cantera as ct
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -212,7 +214,7 @@ def test_reference_pressure(old, new, pressure, entropy, saved):
         ("airNASA9.yaml", 11),
         ("nasa_gas.yaml", 748),
         ("nasa_condensed.yaml", 0),
-        ("diamond.yaml", 0),
+        ("methane_pox_on_pt.yaml", 7),
     ],
 )
 def test_canteras_own_files_give_canteras_values(
@@ -227,9 +229,27 @@ def test_canteras_own_files_give_canteras_values(
         assert values(one, *span) == pytest.approx(values(theirs[one.name], *span), 1e-9, 1e-6)
 
 
-def test_species_imported_from_another_file_are_not_dropped_in_silence(cantera_data):
-    with pytest.warns(MolthermoWarning, match=r"imports from gri30\.yaml are not read"):
-        assert len(read(cantera_data / "gri30_ion.yaml")) == 10
+@pytest.mark.parametrize("name", ["gri30_ion.yaml", "ohn.yaml", "ptcombust.yaml", "diamond.yaml"])
+def test_imported_species_are_those_of_canteras_gas(name, cantera_data, values, tmp_path):
+    theirs = ct.Solution(cantera_data / name, "gas", transport_model=None)
+    copy = shutil.copy(cantera_data / name, tmp_path)  # away from the file that it imports
+    ours = {one.name: one for one in read(copy) if one.phase == "gas"}
+    assert set(ours) == set(theirs.species_names)
+    for one in theirs.species():
+        assert values(ours[one.name], high=900) == pytest.approx(values(one, high=900))
+
+
+def test_an_import_is_looked_for_beside_the_file_and_missed_aloud(gri30, tmp_path):
+    path = tmp_path / "phase.yaml"
+    path.write_text(
+        "phases:\n- name: gas\n  thermo: ideal-gas\n  species:\n"
+        "  - gri30.yaml/species: [CH4, NO]\n  - lost.yaml/species: all\n"
+    )
+    write([one for one in read(gri30) if one.name in ("CH4", "O2")], tmp_path / "gri30.yaml")
+    with pytest.warns(MolthermoWarning) as caught:
+        assert [one.name for one in read(path)] == ["CH4"]
+    said = " ".join(str(warning.message) for warning in caught)
+    assert "lost.yaml is not found" in said and "imports NO from gri30.yaml" in said
 
 
 def test_other_files_are_not_recognised(examples, saved):
