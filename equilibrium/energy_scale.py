@@ -9,6 +9,7 @@ from equilibrium.stoichiometry import label
 from thermocore.constants import HARTREE, T_REF
 from thermocore.errors import SpeciesError
 from thermocore.species import Species
+from thermocore.wording import some
 
 # Enthalpies of formation, or electronic energies at one level of theory.
 EnergyScale: TypeAlias = Literal["formation", "electronic"]
@@ -73,11 +74,6 @@ def caveats(species: Sequence[Species], scale: EnergyScale) -> list[str]:
 def _route(species: Species) -> str:
     provenance = species.provenance
     route = provenance.source if provenance.method == "groups" else provenance.method
+    route = provenance.collection or route
     borrowed = provenance.dHf_method not in (None, provenance.method)
     return f"{route} with dHf from {provenance.dHf_method}" if borrowed else route
-
-
-def some(names: Sequence[str], shown: int = 5) -> str:
-    """The first few names, and how many more there are."""
-    rest = len(names) - shown
-    return ", ".join(names[:shown]) + (f" and {rest} more" if rest > 0 else "")

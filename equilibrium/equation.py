@@ -1,6 +1,7 @@
 """Reading a chemical equation into words and coefficients."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -9,6 +10,7 @@ from thermocore.errors import InputError
 
 MAX_TERMS = 100
 MAX_LENGTH = 20_000
+RADICAL_DOTS = "•·∙⋅\N{COMBINING DOT ABOVE}"
 
 # SMILES use `=` and `+` too, so these separate only with spaces round them.
 _ARROW = re.compile(r"(?<!\S)(?:<?={1,2}>|<?-{1,2}>|=|[→⟶↔⟷⇌⇋⇄⇆⇒⇔])(?!\S)")
@@ -16,8 +18,11 @@ _PLUS = re.compile(r"(?<!\S)\+(?!\S)")
 _FALLOFF_PARTNER = re.compile(r"\(\s*\+\s*([^\s+]+?)\s*\)$")
 _NUMBER = r"[0-9]{1,9}/[0-9]{1,9}|[0-9]{0,9}\.[0-9]{1,17}|[0-9]{1,9}"
 # With no space a letter or bracket must follow, so that `2-butanol` stays a name.
-_COEFFICIENT = re.compile(rf"({_NUMBER})(?:\s+|(?=[A-Za-z\[(]))(\S.*)", re.DOTALL)
-_TYPESET = str.maketrans(dict(zip("₀₁₂₃₄₅₆₇₈₉½", [*"0123456789", "1/2"], strict=True)))
+_COEFFICIENT = re.compile(
+    rf"({_NUMBER})(?:\s*[*\u00d7]\s*|\s+|(?=[A-Za-z\[({RADICAL_DOTS}]))(\S.*)", re.DOTALL
+)
+_TYPESET = str.maketrans("₀₁₂₃₄₅₆₇₈₉\N{SCRIPT SMALL L}", "0123456789l")
+_MIXED_NUMBER = re.compile(r"([0-9]{0,6}) ?([¼-¾⅐-⅞]|(?<= )[0-9]{1,3}/[1-9][0-9]{0,2}(?![0-9]))")
 
 
 @dataclass(frozen=True)
@@ -74,6 +79,9 @@ def _word(term: str, is_name: Callable[[str], bool]) -> Word:
     if is_name(term):
         return Word(term)
     term = term.translate(_TYPESET)
+    if mixed := _MIXED_NUMBER.match(term):  # 1½ or 1 1/2
+        part = unicodedata.normalize("NFKC", mixed[2]).replace("\N{FRACTION SLASH}", "/")
+        term = f"{int(mixed[1] or 0) + Fraction(part)} {term[mixed.end() :]}"
     match = _COEFFICIENT.fullmatch(term)
     if not match:
         return Word(term)

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from equilibrium.energy_scale import EnergyScale, some
+from equilibrium.energy_scale import EnergyScale
 from equilibrium.stoichiometry import Term, label
 from thermocore.constants import T_REF, R
 from thermocore.model import Array
 from thermocore.uncertainty import Uncertainty, combine
+from thermocore.wording import some
 
 
 @dataclass(frozen=True)

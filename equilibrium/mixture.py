@@ -43,7 +43,7 @@ class _Gas:
 
     def __init__(self, species: Sequence[Species], moles: Array) -> None:
         self.species, self.initial = species, moles / moles.sum()
-        self.atoms = _atoms(species)
+        self.atoms = atom_counts(species)
         self.scale = common_scale(species)
         self.h_shift: Array = np.array([enthalpy_298(one, self.scale) for one in species])
         self.h_shift -= [one.model.h(np.asarray(T_REF)) for one in species]
@@ -77,7 +77,8 @@ class _Gas:
         return T, P0 if hold == "HP" else P0 * final.sum() * T / T0, final
 
 
-def _atoms(species: Sequence[Species]) -> Array:
+def atom_counts(species: Sequence[Species]) -> Array:
+    """A row per species and a column per element."""
     elements = sorted({element for one in species for element in one.composition})
     return np.array([[one.composition.get(e, 0) for e in elements] for one in species], dtype=float)
 
@@ -123,7 +124,7 @@ def equilibrate(
 
     offered = [*(one for _, one in mixture), *others]
     amounts = np.pad(amounts, (0, len(others)))
-    possible = can_form(_atoms(offered), amounts)
+    possible = can_form(atom_counts(offered), amounts)
     species = tuple(itertools.compress(offered, possible))
     _check(species)
     gas = _Gas(species, amounts[possible])

@@ -19,7 +19,9 @@ class Term(NamedTuple):
 def label(species: Species) -> str:
     """The name, marked `(l)` or `(s)` unless it is a gas or its name is marked already."""
     mark = _PHASE_MARKS[species.phase]
-    marked = species.name.lower().endswith((mark, "(cr)", "(gr)"))
+    marked = species.name.lower().endswith((mark, "(cr)", "(gr)")) or (
+        species.provenance.method == "file" and species.name.endswith(")")  # CaCO3(caL)
+    )
     return species.name if marked else species.name + mark
 
 

@@ -1,6 +1,6 @@
 """Bond dissociation enthalpies: D(A-B) = H(A) + H(B) - H(AB)."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -13,6 +13,7 @@ from molthermo.bond_energies.homolysis import Homolysis, homolyses
 from molthermo.bond_energies.sources import Sources, structure_of
 from molthermo.inputs import resolve_one
 from molthermo.options import Options
+from molthermo.reactions.catalogue import Input
 from thermocore.constants import T_REF
 from thermocore.errors import SpeciesError
 from thermocore.species import Species
@@ -35,7 +36,7 @@ class BondEnthalpy:
 
 
 def bond_enthalpies(
-    molecule: Any, species: Iterable[Any] = (), **options: Any
+    molecule: Any, species: Input | Sequence[Input] = (), **options: Any
 ) -> list[BondEnthalpy]:
     """Every distinct bond of a molecule outside its rings. `species` supplies own fragments.
 

@@ -3,7 +3,7 @@
 D is that of the simplest radical of the same kind, from the table in Wang's lecture.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -15,6 +15,7 @@ from molthermo.bond_energies.sources import Sources
 from molthermo.library.names import smiles_for_name
 from molthermo.library.tables import read_rows
 from molthermo.options import Options
+from molthermo.reactions.catalogue import Input
 from thermocore.constants import T_REF
 from thermocore.errors import SpeciesError
 from thermocore.species import Species
@@ -51,7 +52,7 @@ class RadicalEnthalpy:
 
 
 def radical_enthalpies(
-    radical: str, species: Iterable[Any] = (), **options: Any
+    radical: str, species: Input | Sequence[Input] = (), **options: Any
 ) -> list[RadicalEnthalpy]:
     """dHf298 of a radical (a SMILES or a name) from R-H, R-CH3 and R-OH.
 

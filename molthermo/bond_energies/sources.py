@@ -1,12 +1,12 @@
 """The species on either side of a broken bond, from the source that the user chose."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from groupadd.structure import identity, parse
 from molthermo.inputs import Failure, resolve, resolve_all
 from molthermo.library.lookup import find_structure
 from molthermo.options import Options
+from molthermo.reactions.catalogue import Input, as_list
 from thermocore.errors import InputError, SpeciesError
 from thermocore.species import Species
 
@@ -14,12 +14,12 @@ from thermocore.species import Species
 class Sources:
     """Species by structure: the user's own first, then those that `options` give."""
 
-    def __init__(self, options: Options, species: Iterable[Any] = ()) -> None:
+    def __init__(self, options: Options, species: Input | Sequence[Input] = ()) -> None:
         if options.phase != "gas":
             raise InputError("bond energies are those of the gas. Leave out --phase.")
         self.options = options
         self._known: dict[str, Species | Failure] = {}
-        for one in resolve_all(species, options, in_equation=True):
+        for one in resolve_all(as_list(species), options, in_equation=True):
             self._known.setdefault(identity(structure_of(one)), one)
 
     def prepare(self, structures: Sequence[str]) -> None:

@@ -11,6 +11,10 @@ from thermocore.composition import ELEMENTS, hill_formula, parse_formula
 from thermocore.errors import InputError
 
 _DASHES = dict.fromkeys((*range(0x2010, 0x2016), 0x2212), "-")
+# Today's but-1-ene and propan-2-ol are the tables' 1-butene and 2-propanol.
+_INNER_LOCANTS = re.compile(
+    r"((?:prop|but|pent|hex|hept|oct|non|dec)(?:ane?|a)?)-([0-9,]+)-((?:di)?(?:ene|yne|ol|one))$"
+)
 _LONGEST_NAME = 200  # characters; nothing longer is worth comparing with every name
 
 
@@ -70,6 +74,8 @@ def _plain(word: str) -> str:
 
 def _name_key(word: str) -> str:
     key = _plain(word).casefold().replace("sulph", "sulf").replace(", ", ",")
+    key = _INNER_LOCANTS.sub(r"-\2-\1\3", re.sub("^i(so)?-", "iso", key))
+    key = key.replace("--", "-").removeprefix("-")
     return key.replace("\N{GREEK SMALL LETTER ALPHA}", "alpha").replace("β", "beta")
 
 

@@ -32,7 +32,9 @@ def species(row: dict[str, str]) -> Species:
         phase=_PHASES[row["phase"]],
         smiles=row["smiles"],
         model=model,
-        provenance=Provenance("library", f"Seres et al. (1977), no. {row['number']}"),
+        provenance=Provenance(
+            "library", f"Seres et al. (1977), no. {row['number']}", collection="seres-1977"
+        ),
         missing={} if isinstance(model, Cubic) else {"Cp298": "the table gives the gas's only."},
         warnings=_warnings(row),
     )

@@ -3,20 +3,23 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import TypeAlias
 
-from equilibrium.energy_scale import some
+from equilibrium.equation import RADICAL_DOTS
 from equilibrium.stoichiometry import fingerprint, label
-from groupadd.structure import identity
 from molthermo.files.text import PathLike
 from molthermo.inputs import resolve_all, resolve_one
-from molthermo.library import lookup, names
+from molthermo.library import names
+from molthermo.library.elements import REFERENCE_STATES
 from molthermo.options import Options
 from molthermo.reactions.isotopes import with_isotopes
+from molthermo.reactions.likeness import alike, smiles_and_spin
+from thermocore.composition import ELEMENTS
+from thermocore.constants import T_REF
 from thermocore.errors import InputError, MolthermoError, MolthermoWarning, SpeciesError
 from thermocore.species import Species
+from thermocore.wording import some
 
 Input: TypeAlias = str | PathLike | Species
 Inputs: TypeAlias = Input | Sequence[Input] | Mapping[str, Input]
@@ -75,18 +78,13 @@ class Catalogue:
         return [found[word] for word in words]
 
     def review(self, used: Sequence[Species]) -> None:
-        """Warn of sources that went unused, which are probably misnamed, or that compete."""
+        """Warn of sources that went unused, which are probably misnamed, and of rival names."""
         keys = set(map(fingerprint, used))
-        thermo_files = []
         for source, found in self._sources.items():
             if not any(fingerprint(one) in keys for one in found):
                 offered = some([label(one) for one in found])
                 hint = "" if offered == source else f"; it holds {offered}"
                 _warn(f"{source} was given but takes no part{hint}.")
-            elif len(found) > 1 and found[0].provenance.method == "file":
-                thermo_files.append(source)
-        if len(thermo_files) > 1:
-            _warn(f"sources are mixed ({some(thermo_files)}), so their errors do not cancel.")
         if twice := sorted(self._hidden.intersection(map(label, used))):
             _warn(f"more than one species is called {some(twice)}; the first one given is used.")
 
@@ -107,6 +105,8 @@ class Catalogue:
             return _only(word, named)
         if os.path.isfile(word):
             return self._resolve(word)
+        if (plain := word.translate(dict.fromkeys(map(ord, RADICAL_DOTS)))) not in (word, ""):
+            return _radical(word, self._find(plain))
         try:
             general = self._resolve(word)
         except MolthermoError as error:
@@ -116,7 +116,9 @@ class Catalogue:
             if "+" in word.replace("+]", ""):
                 raise type(error)(f"{error} To part two species, put spaces round `+`.") from None
             raise
-        return _only(word, [one for one in self._minima() if alike(one, general)] or [general])
+        if given := [one for one in self._minima() if alike(one, general)]:
+            return _only(word, given)
+        return _noting_gaseous_element(word, general)
 
     def _named(self, word: str) -> list[Species]:
         word = word.removeprefix("name:")
@@ -127,38 +129,42 @@ class Catalogue:
             one
             for name, one in self._by_name.items()
             if word == one.name
-            or (one.provenance.method == "file" and name.lower() == word.lower() != one.smiles)
+            or (
+                one.provenance.method == "file"
+                and name.lower() == word.lower() != one.smiles
+                and not _is_other_formula(word, one)
+            )
         ]
 
     def _minima(self) -> list[Species]:
         return [one for one in self.given if not one.imaginary_wavenumber]
 
 
-def alike(one: Species, other: Species) -> bool:
-    """Whether two species from different sources are surely the same molecule, state and phase."""
-    if (one.composition, one.phase) != (other.composition, other.phase):
-        return False
-    (smiles, spin), (other_smiles, other_spin) = _structure(one), _structure(other)
-    if spin and other_spin and spin != other_spin:
-        return False
-    if smiles and other_smiles:
-        with suppress(MolthermoError):
-            return identity(smiles) == identity(other_smiles)
-        return smiles == other_smiles
-    # Hydrides and diatomics have no isomers, but one of unknown spin may be an excited state.
-    atoms = sum(one.composition.values())
-    return bool(spin and other_spin) and (atoms <= 2 or atoms - one.composition.get("H", 0) == 1)
+def _radical(word: str, undotted: Species) -> Species:
+    """The dot of `•OH` adds nothing to a formula, but the SMILES `CC` with one is still ethane."""
+    if smiles_and_spin(undotted)[1] == 1:
+        raise SpeciesError(
+            f"{word}: without its dot this is {undotted.formula}, which is no radical. "
+            "Write a radical as a formula (C2H5) or as a SMILES with brackets ([CH2]C)."
+        )
+    return undotted
 
 
-def _structure(species: Species) -> tuple[str | None, int | None]:
-    """The SMILES and multiplicity, from the library if the species has only a usual name."""
-    known = None
-    if species.smiles is None or species.multiplicity is None:
-        with suppress(MolthermoError):
-            known = lookup.find(species.name, phase=species.phase)
-    if known is None or known.composition != species.composition:
-        known = species
-    return species.smiles or known.smiles, species.multiplicity or known.multiplicity
+def _is_other_formula(word: str, species: Species) -> bool:
+    """Whether case alone tells the two apart, as it does Co from CO and Cs from CS."""
+    symbols = [word] if word in ELEMENTS else list(word)
+    is_formula = len(word) == 2 and all(symbol in ELEMENTS for symbol in symbols)
+    return is_formula and set(symbols) != set(species.composition)
+
+
+def _noting_gaseous_element(word: str, species: Species) -> Species:
+    """Textbooks write C, S, Br2 and I2 for the condensed elements, and mechanisms for the gases."""
+    state = REFERENCE_STATES.get(word.removesuffix("2"))
+    usual = state and next((name for name, T in state.phases.items() if T > T_REF), "")
+    if species.phase != "gas" or not usual or not usual.startswith(f"{word}("):
+        return species
+    note = f"read as the gas. The element at 298.15 K is {usual}; write {word}(g) for the gas."
+    return replace(species, warnings=(*species.warnings, note))
 
 
 def _only(word: str, matches: Sequence[Species]) -> Species:

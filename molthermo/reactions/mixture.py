@@ -1,6 +1,7 @@
 """The equilibrium of a mixture written as `CH4:1, O2:2`."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,10 +13,13 @@ from equilibrium.mixture import Equilibrium, Hold
 from equilibrium.stoichiometry import fingerprint
 from molthermo.library.lookup import all_species
 from molthermo.options import Options
-from molthermo.reactions.catalogue import Catalogue, Input, Inputs, alike
+from molthermo.reactions.catalogue import Catalogue, Input, Inputs
+from molthermo.reactions.likeness import alike
+from molthermo.reactions.omissions import condensing, unlisted_products
 from thermocore.constants import ONE_ATM, T_REF
 from thermocore.errors import InputError
 from thermocore.species import Species
+from thermocore.wording import some
 
 # Names hold commas, spaces and colons, so it is the amounts that part the entries.
 _AMOUNT = re.compile(
@@ -52,10 +56,13 @@ def equilibrate(
         initial[fingerprint(one)] = (moles, one)
 
     given = catalogue.given
-    others, notes = (_distinct(given, set(initial)), []) if given else _library_gases(found)
-    result = equilibrium.mixture.equilibrate(list(initial.values()), others, T=T, P=P, hold=hold)
+    others, notes = _distinct(given, found) if given else _library_gases(found)
+    amounts = list(initial.values())
+    result = equilibrium.mixture.equilibrate(amounts, others, T=T, P=P, hold=hold)
     catalogue.review(result.species)
-    return replace(result, warnings=(*result.warnings, *notes))
+    if given:
+        notes += unlisted_products(result, amounts)
+    return replace(result, warnings=(*result.warnings, *notes, *condensing(result)))
 
 
 def parse_mixture(text: str) -> list[tuple[Input, float]]:
@@ -71,10 +78,35 @@ def parse_mixture(text: str) -> list[tuple[Input, float]]:
     return list(zip(parts[::2], map(float, parts[1::2]), strict=True))
 
 
-def _distinct(species: Sequence[Species], taken: set[Any]) -> list[Species]:
-    """Leave out repeats, as `water` is of `H2O`: each would double that species' share."""
-    first = {fingerprint(one): one for one in reversed(species)}
-    return [one for key, one in reversed(first.items()) if key not in taken]
+def _distinct(
+    given: Sequence[Species], mixture: Sequence[Species]
+) -> tuple[list[Species], list[str]]:
+    """Leave out repeats, as `water` is of a mechanism's `H2O`: each would double that share."""
+    seen = set(map(fingerprint, mixture))
+    isomers: dict[str, list[Species]] = defaultdict(list)
+    for one in mixture:
+        isomers[one.formula].append(one)
+    kept, twins = [], []
+    for one in given:
+        if fingerprint(one) in seen:
+            continue
+        seen.add(fingerprint(one))
+        if twin := next((other for other in isomers[one.formula] if _repeats(one, other)), None):
+            twins.append(f"{one.name} (as {twin.name})")
+        else:
+            isomers[one.formula].append(one)
+            kept.append(one)
+    note = f"left out, since other data for them come first: {some(twins)}."
+    return kept, [note] if twins else []
+
+
+def _repeats(one: Species, other: Species) -> bool:
+    """Entries of one file are taken to differ, and so are two computed conformers."""
+    methods = {one.provenance.method, other.provenance.method}
+    one_file = methods == {"file"} and one.provenance.collection == other.provenance.collection
+    if one_file or methods == {"statmech"} or one.phase != other.phase:
+        return False
+    return one.name.lower() == other.name.lower() or alike(one, other)
 
 
 def _library_gases(mixture: Sequence[Species]) -> tuple[list[Species], list[str]]:

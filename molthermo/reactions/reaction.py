@@ -1,5 +1,6 @@
 """A reaction from its equation."""
 
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -7,8 +8,12 @@ import equilibrium.reaction
 from equilibrium import stoichiometry
 from equilibrium.equation import parse_equation
 from equilibrium.stoichiometry import Term
+from groupadd.structure import parse
 from molthermo.options import Options
 from molthermo.reactions.catalogue import Catalogue, Inputs
+from thermocore.composition import hill_formula
+from thermocore.errors import InputError, MolthermoError
+from thermocore.species import Species
 
 
 class Reaction(equilibrium.reaction.Reaction):
@@ -36,4 +41,17 @@ class Reaction(equilibrium.reaction.Reaction):
         else:
             numbers = [number or Fraction(1) for number in written]
         terms = list(map(Term, numbers, found))
-        super().__init__(terms[: len(left)], terms[len(left) :])
+        try:
+            super().__init__(terms[: len(left)], terms[len(left) :])
+        except InputError as error:
+            hints = map(_other_reading, [word.text for word in left + right], found)
+            raise InputError(" ".join([str(error), *dict.fromkeys(filter(None, hints))])) from None
+
+
+def _other_reading(word: str, species: Species) -> str:
+    """A formula wins in an equation, which surprises those who write water as the SMILES `O`."""
+    with suppress(MolthermoError):
+        if (drawn := parse(word)).composition != species.composition:
+            formula = hill_formula(drawn.composition)
+            return f"{word} was read as a formula; the SMILES, {formula}, is smiles:{word}."
+    return ""

@@ -130,3 +130,8 @@ def test_command_gives_radicals_in_kcal(cli):
     run = cli("bde", "--radical", "n-propyl", "--format", "csv", "--units", "kcal")
     first = next(csv.DictReader(run.out.splitlines()))
     assert float(first["dHf298 (kcal/mol)"]) == pytest.approx(97.3 / 4.184, abs=0.15)
+
+
+def test_one_own_fragment_needs_no_list():
+    (bond,) = bond_enthalpies("H2O", "hydroxyl")
+    assert pytest.approx(497.3e3, abs=100) == bond.D298  # ATcT

@@ -167,3 +167,18 @@ def test_benzenes_heat_of_combustion(cli):
     equation = "C6H6(l) + 7.5 O2 = 6 CO2 + 3 H2O(l)"
     run = cli("reaction", equation, "-T", "298.15", "--format", "json")
     assert json.loads(run.out)["dH"] == pytest.approx([-3268], abs=5)
+
+
+@pytest.mark.parametrize(
+    ("name", "smiles"),
+    [
+        ("hex-1-ene", "C=CCCCC"),
+        ("Butan-2-ol", "CCC(C)O"),
+        ("2-methylbut-2-ene", "CC=C(C)C"),
+        ("penta-1,4-diene", "C=CCC=C"),
+        ("iso-octane", "CC(C)CC(C)(C)C"),
+        ("i-butane", "CC(C)C"),
+    ],
+)
+def test_other_spellings_of_a_name(name, smiles):
+    assert identity(names.smiles_for_name(name)) == identity(smiles)

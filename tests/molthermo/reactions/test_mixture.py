@@ -115,3 +115,35 @@ def test_table_and_plot(cli, tmp_path, options):
     run = cli("equilibrate", "N2O4", "--species", "NO2", *options, "--plot", plot)
     assert run.code == 0
     assert "NO2" in run.out and "ATcT" in run.out and "NO2" in plot.read_text()
+
+
+@pytest.mark.parametrize(
+    "extra", [["water", "hydroxyl"], [GRI30.with_name("nDodecane_Reitz.yaml")]]
+)
+@pytest.mark.filterwarnings("ignore:.*takes no part")
+def test_a_species_from_two_sources_counts_once(gas, extra):
+    result = mt.equilibrate("H2:2, O2:1", [GRI30, *extra], T=300, hold="HP")
+    gas.TPX = 300, ct.one_atm, "H2:2, O2:1"
+    gas.equilibrate("HP")
+    assert [result.T[0], result.X["H2O"][0]] == pytest.approx([gas.T, gas["H2O"].X[0]], rel=1e-5)
+    assert any("other data for them come first" in warning for warning in result.warnings)
+
+
+def test_a_list_that_lacks_a_major_product_draws_a_warning():
+    (warning,) = mt.equilibrate(METHANE_IN_AIR, ["CO2", "CO", "H2"], T=300, hold="HP").warnings
+    assert "H2O (18." in warning and "T would be 2225 K" in warning
+    assert mt.equilibrate(METHANE_IN_AIR, GRI30, T=300, hold="HP").warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("mixture", "T", "expected"),
+    [
+        ("H2O:1, N2:1", [340, 350, 360], "H2O(l) is stable at 340 to 350 K"),  # dew point 355 K
+        ("CO:1, CO2:1", [900, 1000], "C(gr) is stable at 900 K"),  # Boudouard's Kp: 0.18, 1.8
+        ("CO2", [500], None),
+    ],
+)
+def test_a_phase_that_would_condense_draws_a_warning(mixture, T, expected):
+    warnings = mt.equilibrate(mixture, T=T).warnings
+    found = [warning.partition(",")[0] for warning in warnings if "is stable" in warning]
+    assert found == ([expected] if expected else [])

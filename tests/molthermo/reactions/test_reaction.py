@@ -219,3 +219,42 @@ def test_a_mangled_equation_is_balanced_or_refused(data):
         for side in (reaction.reactants, reaction.products)
     )
     assert left == right
+
+
+def test_radical_dots_are_read_only_on_radicals():
+    assert mt.Reaction("•OH + CH4 = CH3· + H2O").equation == "OH + CH4 = CH3 + H2O"
+    with pytest.raises(mt.SpeciesError, match="C2H6, which is no radical"):
+        mt.Reaction("CC• + O2 = CCOO•")
+
+
+@pytest.mark.parametrize(
+    ("equation", "usual"), [("C + O2 = CO2", "C(gr)"), ("H2 + I2 = 2 HI", "I2(s)")]
+)
+def test_a_bare_condensed_element_is_said_to_be_the_gas(equation, usual):
+    (warning,) = mt.Reaction(equation).warnings
+    assert "read as the gas" in warning and usual in warning
+
+
+def test_elements_that_leave_no_doubt_draw_no_warning():
+    for equation in ("C(g) + O2 = CO2", "I2(g) = 2 I", "S2 + 2 O2 = 2 SO2", "C2 + O2 = 2 CO"):
+        assert mt.Reaction(equation).warnings == []
+    assert mt.Reaction("C(graphite) + O2 = CO2").dh(298.15) == pytest.approx(-393.5e3, abs=100)
+
+
+def test_a_smiles_taken_for_a_formula_is_pointed_out():
+    with pytest.raises(mt.InputError, match="the SMILES, H2O, is smiles:O"):
+        mt.Reaction("CCO = C=C + O")
+
+
+def test_case_still_tells_cobalt_from_carbon_monoxide(gri):
+    assert mt.Reaction("co + oh + Ar = co2 + h + Ar", gri).equation == "CO + OH + AR = CO2 + H + AR"
+    with pytest.raises(mt.SpeciesError, match=r"^Co"):
+        mt.Reaction("Co + OH = CO2 + H", gri)
+
+
+def test_two_libraries_or_two_files_are_mixed_sources(gri):
+    warnings = mt.Reaction("CCCCCC = CCCC + C2H4", method="library").warnings
+    assert any("mixed (seres-1977: CCCCCC; library: " in warning for warning in warnings)
+    ozone = [one for one in mt.read(GRI30.with_name("nasa_gas.yaml")) if one.name == "O3"]
+    (warning,) = mt.Reaction("O + O2 = O3", gri + ozone).warnings
+    assert "gri30.yaml: O, O2;" in warning and "nasa_gas.yaml: O3" in warning
