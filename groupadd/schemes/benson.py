@@ -8,10 +8,10 @@ from functools import cache
 
 import numpy as np
 
-from groupadd.rings import Ring
 from groupadd.schemes.corrections import (
     cis_pairs,
     gauche_count,
+    has_trigonal_atom,
     ortho_pairs,
     ring_term_name,
     strained_systems,
@@ -66,7 +66,7 @@ def _tally(typed: Typed, terms: Mapping[str, Term]) -> Tally:
         counts[f"{group} outside thiophene" if stray else group] += 1
     for rings in strained_systems(typed):
         key = ring_term_name(typed, rings)
-        if key in terms and _has_trigonal_atom(typed, rings[0]):
+        if key in terms and has_trigonal_atom(typed, rings[0]):
             if len(rings[0]) == 3:  # methylenecyclopropane has 55 kJ/mol more strain
                 key += " with a radical or a double bond on it"
             else:
@@ -86,12 +86,3 @@ def _tally(typed: Typed, terms: Mapping[str, Term]) -> Tally:
             )
     multiplicity = 1 if _WITHOUT_SPIN.isdisjoint(counts) else 2
     return Tally(counts, chair_symmetry(structure), multiplicity, tuple(dict.fromkeys(warnings)))
-
-
-def _has_trigonal_atom(typed: Typed, ring: Ring) -> bool:
-    """A radical centre, or a double bond that points out of the ring."""
-    return any(
-        typed.structure.unpaired[atom]
-        or any(order > 1 and other not in ring for other, order in typed.bonds[atom].items())
-        for atom in ring
-    )

@@ -72,3 +72,12 @@ def ring_term_name(typed: Typed, rings: list[Ring]) -> str:
         mol.AddBond(index[a], index[b], BOND_TYPES[typed.bonds[a][b]])
     mol.UpdatePropertyCache(strict=False)
     return f"the ring {'system ' if len(rings) > 1 else ''}{Chem.MolToSmiles(mol)}"
+
+
+def has_trigonal_atom(typed: Typed, ring: Ring) -> bool:
+    """A radical centre, or a double bond that points out of the ring."""
+    return any(
+        typed.structure.unpaired[atom]
+        or any(order > 1 and other not in ring for other, order in typed.bonds[atom].items())
+        for atom in ring
+    )

@@ -9,7 +9,7 @@ from rdkit import Chem
 from rdkit.Chem import rdCIPLabeler
 
 from groupadd.rings import Ring, ring_bonds, ring_systems
-from groupadd.schemes.corrections import ring_term_name, strained_systems
+from groupadd.schemes.corrections import has_trigonal_atom, ring_term_name, strained_systems
 from groupadd.schemes.groups import Typed, standard_name
 from groupadd.schemes.room_temperature import Findings, RoomTemperatureScheme, RoomTerm
 from groupadd.schemes.table import read_rows
@@ -98,6 +98,8 @@ def _substituted_atoms(typed: Typed, rings: list[Ring]) -> set[int]:
 def _ring_name(typed: Typed, rings: list[Ring]) -> str:
     """The skeleton, with the geometry that its strain depends on."""
     name = ring_term_name(typed, rings)
+    if len(rings[0]) == 3 and has_trigonal_atom(typed, rings[0]):  # 55 kJ/mol more strain
+        return f"{name} with a double bond on it"
     for mark in typed.structure.double_bonds:
         for ring in rings:
             if {mark.a, mark.b} <= set(ring):

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from groupadd.engine import Estimate, statistical_terms
 from groupadd.schemes.groups import Typed
+from groupadd.schemes.plausibility import checked_sums
 from groupadd.structure import Structure
 from groupadd.symmetry import Symmetry, chair_symmetry
 from thermocore.errors import SpeciesError
@@ -62,13 +64,7 @@ class RoomTemperatureScheme:
     def estimate(
         self, structures: Sequence[Structure], phase: Phase
     ) -> list[Estimate | SpeciesError]:
-        results: list[Estimate | SpeciesError] = []
-        for structure in structures:
-            try:
-                results.append(self._estimate(structure, phase))
-            except SpeciesError as error:
-                results.append(error)
-        return results
+        return checked_sums(partial(self._estimate, phase=phase), structures, phase)
 
     def _estimate(self, structure: Structure, phase: Phase) -> Estimate:
         terms = self.terms[phase]

@@ -12,6 +12,7 @@ import numpy as np
 
 from groupadd.engine import ATM_TO_BAR, Estimate, no_value, statistical_terms
 from groupadd.schemes.groups import Typed
+from groupadd.schemes.plausibility import checked_sums
 from groupadd.structure import Structure
 from groupadd.symmetry import Symmetry
 from thermocore.constants import T_REF
@@ -68,15 +69,12 @@ class TableScheme:
     def estimate(
         self, structures: Sequence[Structure], phase: Phase
     ) -> list[Estimate | SpeciesError]:
-        return [self._estimate(structure) for structure in structures]
+        return checked_sums(self._estimate, structures, phase)
 
-    def _estimate(self, structure: Structure) -> Estimate | SpeciesError:
-        try:
-            tally = self.tally(Typed(structure), self.terms)
-        except SpeciesError as error:
-            return error
+    def _estimate(self, structure: Structure) -> Estimate:
+        tally = self.tally(Typed(structure), self.terms)
         if absent := sorted(tally.counts.keys() - self.terms.keys()):
-            return no_value(self.name, absent)
+            raise no_value(self.name, absent)
         used = [(self.terms[key], count) for key, count in sorted(tally.counts.items()) if count]
         used.sort(key=lambda pair: pair[0].kind != "groups")
         parts = [self._contribution(term, count) for term, count in used]
