@@ -1,6 +1,6 @@
 """Out-of-fold accuracy of the `molthermo` scheme, beside RMG's estimates of the same rows.
 
-    MOLTHERMO_OUTSIDE_DATA=FOLDER python benchmarks/accuracy.py [--plot FILE] [--csv FILE] [--jobs N]
+    MOLTHERMO_OUTSIDE_DATA=FOLDER python benchmarks/accuracy.py [--plot FILE] [--jobs N]
 
 Each of five folds is estimated by a scheme that was fitted, tuned and calibrated on the other four.
 Folds are split by the first block of the InChIKey across all tables and phases. RMG was trained on

@@ -1,4 +1,4 @@
-"""Cp(T) as a constant and four Einstein functions, whose weights add up term by term."""
+"""Cp(T) as a constant and three Einstein functions, whose weights add up term by term."""
 
 import math
 from functools import cache
@@ -11,13 +11,13 @@ from thermocore.constants import T_REF, R
 from thermocore.einstein import einstein_basis
 from thermocore.model import Array
 
-THETAS = (700.0, 1400.0, 2600.0, 4700.0)  # K
+THETAS = (1000.0, 2000.0, 4600.0)  # K; a fourth would follow the noise with wiggles
 T_MIN, T_MAX = 280.0, 6000.0
 KNOTS = (300.0, 400.0, 500.0, 600.0, 800.0, 1000.0, 1500.0)  # K; where the terms are fitted
 
 _KNOT_WEIGHTS = np.array([3.0, 1, 1, 1, 1, 1.5, 1])  # Cp298 is reported, so it counts most
-# How the classical limit of an ordinary C/H/O molecule is shared among the five weights.
-_TYPICAL = {"element H": (0.1, 0.0, 1.7, 0.3, 0.9), "element": (1.2, 0.5, 1.3, 0.0, 0.0)}
+# How the classical limit of an ordinary C/H/O molecule is shared among the weights.
+_TYPICAL = {"element H": (0.1, 0.9, 1.1, 0.9), "element": (1.4, 1.2, 0.4, 0.0)}
 
 
 def cp_basis(T: Array | tuple[float, ...]) -> Array:

@@ -15,8 +15,9 @@ _LARGE = 12  # from this size on, rings are alike
 
 
 def ring_features(structure: Structure, skeleton: Skeleton) -> list[Feature]:
+    if not (rings := structure.rings):
+        return []
     atoms, ligands = skeleton
-    rings = structure.rings
     features, sizes = [], []
     for ring in rings:
         members = tuple([atoms[a] for a in ring])

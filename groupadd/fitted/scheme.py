@@ -24,9 +24,9 @@ from groupadd.fitted.scheme_file import QUANTITIES, Parameters, read_parameters
 from groupadd.fitted.shared_errors import Loadings, TermErrors
 from groupadd.fitted.support import Support
 from groupadd.fitted.term_table import TermTable
-from groupadd.fitted.terms import count_terms, find_features
+from groupadd.fitted.terms import count_terms, features_of_each
 from groupadd.structure import Structure
-from groupadd.symmetry import symmetry
+from groupadd.symmetry import Symmetry, symmetry
 from thermocore.einstein import EinsteinSum
 from thermocore.errors import SpeciesError
 from thermocore.model import Array, RoomTemperatureValues, ThermoModel
@@ -35,7 +35,7 @@ from thermocore.uncertainty import Uncertainty
 
 SHIPPED = Path(__file__).with_name("molthermo.json")
 
-_BATCH = MAX_BATCH // 16  # its arrays then stay in the processor's cache
+_BATCH = MAX_BATCH // 8  # its arrays then stay in the processor's cache
 # An estimate whose half-width exceeds both of these is no estimate.
 _HOPELESS, _HOPELESS_PER_ATOM = 400e3, 4e3  # J/mol
 _ELSEWHERE = "Use a species file, a quantum-chemistry output, or `fit groups` on your own data."
@@ -79,11 +79,13 @@ class FittedScheme:
         results: list[Estimate | SpeciesError] = []
         for start in range(0, len(structures), _BATCH):
             batch = structures[start : start + _BATCH]
-            features = [find_features(structure, phase) for structure in batch]
+            features = features_of_each(batch, phase)
             values, variances = self._table.sums(list(map(joined, features)))
             widths = coverage * np.sqrt(variances + scatter**2)
             rows = np.column_stack([values[:, :2], are_physical(values[:, 2:]), widths]).tolist()
-            for parts in zip(batch, features, values[:, 2:], rows, strict=True):
+            shapes = list(map(_symmetry_or_error, batch))
+            caveats = [self._caveats(found, phase) for found in features]
+            for parts in zip(batch, shapes, caveats, values[:, 2:], rows, strict=True):
                 results.append(self._finish(phase, *parts))
         return results
 
@@ -99,12 +101,13 @@ class FittedScheme:
         self,
         phase: Phase,
         structure: Structure,
-        features: list[Feature],
+        shape: Symmetry | SpeciesError,
+        caveats: tuple[dict[Quantity, str], tuple[str, ...]],
         weights: Array,
         row: list[float],
     ) -> Estimate | SpeciesError:
         enthalpy, entropy, physical, *widths = row
-        missing, warnings = self._caveats(features, phase)
+        missing, warnings = caveats
         if len(missing) == len(QUANTITIES):
             return SpeciesError(f"{max(missing.values(), key=len)} {_ELSEWHERE}")
         if widths[0] > _HOPELESS and widths[0] > _HOPELESS_PER_ATOM * len(structure.elements):
@@ -112,7 +115,8 @@ class FittedScheme:
                 f"it is too unlike the compounds behind scheme '{self.name}', above all in its "
                 f"{least_certain(self._table, structure, phase)}. {_ELSEWHERE}"
             )
-        shape = symmetry(structure)
+        if isinstance(shape, SpeciesError):
+            return shape
         entropy += statistical_entropy(shape, structure.multiplicity)
         correction = 0.0
         model: ThermoModel
@@ -155,3 +159,10 @@ class FittedScheme:
         }
         own = np.where([q in missing for q in QUANTITIES], np.nan, coverage * scatter)
         return Loadings(terms, own, f"{phase}:{structure.identity}")
+
+
+def _symmetry_or_error(structure: Structure) -> Symmetry | SpeciesError:
+    try:
+        return symmetry(structure)
+    except SpeciesError as error:
+        return error

@@ -1,8 +1,9 @@
 """From a structure to its features and counted terms, in any phase."""
 
 import math
+from collections.abc import Sequence
 
-from groupadd.fitted.atoms import type_atoms
+from groupadd.fitted.atoms import Skeleton, type_atoms
 from groupadd.fitted.chain_terms import PER_MOLECULE, chain_features, cis_feature
 from groupadd.fitted.conjugation import conjugation_features
 from groupadd.fitted.features import Feature, joined, measured, named_amounts, once
@@ -36,21 +37,33 @@ _LINEAR = Feature("linear molecule", _WHOLE, once("molecule linear"))
 
 def find_features(structure: Structure, phase: Phase) -> list[Feature]:
     """The group of each atom, in order, and then all else."""
-    skeleton = type_atoms(structure)
-    features = chain_features(skeleton)
-    for bond in structure.double_bonds:
-        features += filter(None, [cis_feature(skeleton, bond)])
-    if structure.rings:
-        features += ring_features(structure, skeleton)
-    features += conjugation_features(structure, skeleton)
+    return features_of_each([structure], phase)[0]
+
+
+def features_of_each(structures: Sequence[Structure], phase: Phase) -> list[list[Feature]]:
+    """Each step runs over the whole batch, which is faster than taking turns."""
+    skeletons = list(map(type_atoms, structures))
+    found = list(map(chain_features, skeletons))
+    for step in _cis_features, ring_features, conjugation_features, _whole_molecule:
+        for features, more in zip(found, map(step, structures, skeletons), strict=True):
+            features += more
+    for layer in LAYERS[phase]:
+        for features, structure in zip(found, structures, strict=True):
+            features.append(_layer(layer, features, structure))
+    return found
+
+
+def _cis_features(structure: Structure, skeleton: Skeleton) -> list[Feature]:
+    return [found for bond in structure.double_bonds if (found := cis_feature(skeleton, bond))]
+
+
+def _whole_molecule(structure: Structure, skeleton: Skeleton) -> list[Feature]:
     rotors = structure.rotors
-    features += [_ROTOR] * rotors if rotors else [_LINEAR] * structure.is_linear
+    features = [_ROTOR] * rotors if rotors else [_LINEAR] * structure.is_linear
     if len(skeleton.atoms) <= _SMALL:
         atoms = ",".join(sorted(atom.label for atom in skeleton.atoms))
         term = once(f"small{len(skeleton.atoms)} {atoms}")
         features.append(Feature("small molecule", _WHOLE, term))
-    if phase != "gas":
-        features += [_layer(layer, features, structure) for layer in LAYERS[phase]]
     return features
 
 
@@ -69,10 +82,10 @@ def classical_share(term: str) -> float:
     return {PER_MOLECULE: -2.0, "molecule linear": 0.5, "rotor any": -0.5}.get(term, 0.0)
 
 
-def _layer(layer: str, gas: list[Feature], structure: Structure) -> Feature:
+def _layer(layer: str, features: list[Feature], structure: Structure) -> Feature:
     counts = {
         term: count
-        for term, count in named_amounts(joined(gas)).items()
+        for term, count in named_amounts(joined(features)).items()
         if family(term) in _COHESIVE
     }
     # Cohesion grows more slowly than size, and the first hydrogen bonds count most.

@@ -29,10 +29,12 @@ ORDINARY = [
     *("CCN", "CCC#N", "C[N+](=O)[O-]", "CCS", "CSC", "CCCl", "CC(F)(F)F", "CCI", "Brc1ccccc1"),
 ]
 ODD = [
-    *("C=C1CCC1", "C", "O", "[OH]", "C#C", "N#N", "O=C=O", "ClCl", "FS(F)(F)(F)(F)F", "IC(I)(I)I"),
+    *("C=C1CCC1", "C", "O", "FS(F)(F)(F)(F)F", "IC(I)(I)I"),
     *("BrC(Br)(Br)C(Br)(Br)Br", "ClC(Cl)(Cl)C(Cl)(Cl)C(Cl)(Cl)C(Cl)(Cl)Cl", "OOOOOO", "C1OOO1"),
-    *("C12C3C4C1C1C2C3C41", "C#CC#CC#CC#C", "S1SSSSSSS1", "C" * 200, "FC(F)(F)" + "C(F)(F)" * 20 + "F"),
-]  # fmt: skip
+    *("C12C3C4C1C1C2C3C41", "S1SSSSSSS1", "C" * 200, "FC(F)(F)" + "C(F)(F)" * 20 + "F"),
+]
+LINEAR = ["[OH]", "C#C", "N#N", "O=C=O", "ClCl", "C#CC#CC#CC#C"]
+ODD += LINEAR
 
 
 def estimate(smiles, phase="gas"):
@@ -115,16 +117,23 @@ def test_atom_order_changes_nothing(smiles, seed):
 def test_cp_rises_to_the_classical_limit(smiles):
     species = estimate(smiles)
     cp, atoms = species.cp(np.geomspace(280, 6000, 300)), sum(species.composition.values())
-    limit = (
-        3 * atoms - (1.5 if smiles in ("[OH]", "C#C", "N#N", "O=C=O", "ClCl", ODD[15]) else 2)
-    ) * R
+    limit = (3 * atoms - (1.5 if smiles in LINEAR else 2)) * R
     assert cp[0] > 2.5 * R
     assert (np.diff(cp) > 0).all()
     assert 0.85 * limit < cp[-1] < limit
 
 
+@pytest.mark.parametrize(
+    "smiles", ["CCC(C)(C)C(C)C", "C1CCCCC1", "C1C2CC3CC1CC(C2)C3", *ORDINARY[::4]]
+)
+def test_cp_is_smooth_enough_for_nasa7(smiles):
+    species, T = estimate(smiles), np.linspace(280, 3500, 160)
+    fitted = species.to_cantera().thermo
+    assert [fitted.cp(t) / 1000 for t in T] == pytest.approx(species.cp(T), rel=0.005)
+
+
 def test_a_curve_that_overshoots_is_mended_with_its_limit_kept():
-    weights = np.array([60.0, 80.0, 40.0, 0.0, -10.0])
+    weights = np.array([60.0, 80.0, 40.0, -15.0])
     mended = nearest_physical(weights)
     assert are_physical(np.array([weights, mended])).tolist() == [False, True]
     assert mended.sum() == pytest.approx(weights.sum())
@@ -153,7 +162,7 @@ def test_e_and_z_differ_on_a_trisubstituted_bond():
 def test_toluene(phase, dHf, S, Cp):
     toluene = estimate("Cc1ccccc1", phase)
     assert toluene.dHf298 / 1000 == pytest.approx(dHf, abs=2)
-    assert pytest.approx((S, Cp), abs=3) == (toluene.S298, toluene.Cp298)
+    assert (toluene.S298, toluene.Cp298) == pytest.approx((S, Cp), abs=3)
 
 
 def test_a_solid_holds_at_room_temperature_only():

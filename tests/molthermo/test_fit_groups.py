@@ -97,7 +97,11 @@ def test_the_fit_is_deterministic(fit):
 
 def test_a_new_measurement_moves_its_own_terms_and_little_else(fit):
     before = estimate(NOVEL)
-    dHf, S, cp = before.dHf298 / 1000 + 25, before.S298 - 10, before.cp([300, 1000]) + [4, 2]
+    dHf, S, cp = (
+        before.dHf298 / 1000 + 25,
+        before.S298 - 10,
+        before.cp([300, 1000]) + np.array([4, 2]),
+    )
     run, scheme = fit(f"smiles,dHf298,S298,Cp300,Cp1000\n{NOVEL},{dHf},{S},{cp[0]},{cp[1]}\n")
     after = estimate(NOVEL, scheme)
     assert run.code == 0 and "mine.json" in after.provenance.source
