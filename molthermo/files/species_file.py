@@ -112,9 +112,10 @@ def _conformer(entry: Entry, name: str, file: str, options: Options) -> Species:
     identity = read_identity(entry, geometry)
     options = _treatment(entry, options)
     molecule = read_molecule(entry, identity, geometry, job, options)
-    smiles, caveats = structure_of(identity, molecule, job.charge if job else 0)
+    charge = job.charge if job else 0
+    smiles, caveats = structure_of(identity, molecule, charge)
     molecule = replace(molecule, warnings=(*molecule.warnings, *caveats))
-    energy = stated_energy(entry, identity, geometry)
+    energy = stated_energy(entry, molecule, charge)
     if job:
         source = f"{file} with {job.program} output {entry.path('output').name}"
         job = replace(job, energy=energy or job.energy)

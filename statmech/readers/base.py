@@ -24,7 +24,7 @@ def on(pattern: str) -> Callable[[_Handler], _Handler]:
     """Call this method, with the pattern's groups, for each line that begins so after blanks."""
 
     def mark(method: _Handler) -> _Handler:
-        method.__dict__["pattern"] = pattern
+        method.__dict__["trigger"] = pattern
         return method
 
     return mark
@@ -34,8 +34,8 @@ def on(pattern: str) -> Callable[[_Handler], _Handler]:
 def _triggers(reader: type) -> tuple[re.Pattern[str], dict[int, tuple[int, Any]]]:
     """One expression for all of a reader's lines. Each alternative ends in an empty group, whose
     number leads to the method and to the first of the method's own groups."""
-    methods = [m for name in dir(reader) if hasattr(m := getattr(reader, name), "pattern")]
-    branches = (f"(?:{method.pattern})(?P<{method.__name__}>)" for method in methods)
+    methods = [m for name in dir(reader) if hasattr(m := getattr(reader, name), "trigger")]
+    branches = (f"(?:{method.trigger})(?P<{method.__name__}>)" for method in methods)
     anywhere = re.compile(f"\n *+(?:{'|'.join(branches)})")
     ends = [anywhere.groupindex[method.__name__] for method in methods]
     return anywhere, dict(zip(ends, zip([0, *ends], methods, strict=False), strict=True))
@@ -45,9 +45,11 @@ class Reader:
     """The state of a job at the line being read. A subclass adds one program's lines."""
 
     program: ClassVar[str]
+    stray: ClassVar[re.Pattern[str] | None] = None
 
     def __init__(self, lines: Lines, path: Path) -> None:
         self.lines, self.path = lines, path
+        lines.stray = self.stray
         self.frame: Frame | None = None
         self.charge = self.multiplicity = 0
         self.point: Point | None = None  # the latest energy

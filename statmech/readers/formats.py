@@ -8,9 +8,8 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-from statmech.geometry import Geometry
 from statmech.readers.base import Reader
-from statmech.readers.record import Energy, FrequencyJob, TorsionScan
+from statmech.readers.record import Energy, FrequencyJob, SinglePoint, TorsionScan
 from statmech.readers.stream import Lines, open_lines
 from thermocore.errors import InputError, SpeciesError
 
@@ -77,17 +76,18 @@ def read_output(path: str | os.PathLike[str]) -> FrequencyJob:
         return _read(program, lines, path).result()
 
 
-def read_energy(path: str | os.PathLike[str]) -> tuple[Energy, Geometry]:
+def read_energy(path: str | os.PathLike[str]) -> SinglePoint:
     """The energy of a frequency job, or else the last one of a finished job of any kind."""
     with _opened(path) as (program, lines):
         reader = _read(program, lines, path)
         if reader.analysis and (job := reader.result()).energy:
-            return job.energy, job.geometry
+            return SinglePoint(job.energy, job.geometry, job.charge, job.multiplicity)
         point = reader.point
         if reader.failure or not (reader.ended and point and point.frame):
             raise SpeciesError("holds no finished job with an energy and its geometry.")
         level = point.level.in_program(reader.program) if point.level else None
-        return Energy(point.hartree, level, point.kind, point.zero_point), point.frame.geometry()
+        energy = Energy(point.hartree, level, point.kind, point.zero_point)
+        return SinglePoint(energy, point.frame.geometry(), *point.state)
 
 
 def _read(program: str, lines: Lines, path: str | os.PathLike[str]) -> Reader:

@@ -79,6 +79,14 @@ class Psi4(Reader):
     def double_hybrid_energy(self, hartree: str) -> None:
         self._energy(hartree, self.functional, "double-hybrid energy")
 
+    @on(r"Stage +Method / Basis +Energy \[Eh\]")
+    def extrapolated_energy(self) -> None:
+        stages = self.lines.table(rf"\w+ +(\S.*?) +({FLOAT})")
+        recipe = "+".join(stage.replace(" ", "") for stage, _ in stages[:-1])
+        if stages[-1][0] == "CBS" and self.point and self.point.level:
+            level = replace(self.point.level, basis=f"cbs({recipe})")
+            self.set_energy(stages[-1][1], level, "basis-set extrapolated energy")
+
     def _energy(self, hartree: str, method: str, kind: str) -> None:
         core = self.core if Level.of(method).is_correlated else ""
         self.set_energy(hartree, Level.of(method, self.basis, core, solvent=self.solvent), kind)

@@ -31,6 +31,16 @@ class FrequencyJob:
     warnings: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True, eq=False)
+class SinglePoint:
+    """An energy with the molecule and the state that it belongs to."""
+
+    energy: Energy
+    geometry: Geometry
+    charge: int
+    multiplicity: int  # 0 if the output does not say
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TorsionScan:
     """The converged points of a scan of one dihedral angle, in the order they were computed."""

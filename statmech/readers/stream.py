@@ -46,6 +46,7 @@ class Lines:
         self._file, self._name = file, name
         self._text = "\n"  # whole lines; the cursor rests on the newline before the next one
         self._cursor = self._previous = self._characters = self._lines_dropped = 0
+        self.stray: re.Pattern[str] | None = None  # lines that may turn up anywhere, to pass over
 
     @property
     def number(self) -> int:
@@ -58,6 +59,12 @@ class Lines:
         return self._text
 
     def next(self) -> str:
+        line = self._next()
+        while self.stray and self.stray.match(line):
+            line = self._next()
+        return line
+
+    def _next(self) -> str:
         if self._cursor == len(self._text) - 1 and not self._refill():
             raise CutOff
         self._previous, self._cursor = self._cursor, self._text.index("\n", self._cursor + 1)
@@ -78,7 +85,7 @@ class Lines:
                 )
             if match:
                 self._cursor = match.start()
-                return self.next()
+                return self._next()
             if not self._refill():
                 return None
 

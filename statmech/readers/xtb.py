@@ -22,6 +22,7 @@ from thermocore.model import Array
 _NUMBER = r"([-+]?\d+\.?\d*(?:[DEde][-+]?\d+)?)"
 _SYMBOL_FIRST = re.compile(rf"^ *([A-Za-z]{{1,2}}|\d+)\s+{_NUMBER}\s+{_NUMBER}\s+{_NUMBER}", re.M)
 _SYMBOL_LAST = re.compile(rf"^ *({FLOAT}) +({FLOAT}) +({FLOAT}) +([A-Za-z]{{1,2}})\b", re.M)
+_PDB_ATOM = re.compile(r"^(?:ATOM  |HETATM).{24}(.{8})(.{8})(.{8}).{22} ?([A-Za-z]{1,2})", re.M)
 
 
 @dataclass
@@ -48,6 +49,11 @@ class _Run:
 
 class XTB(Reader):
     program = "xtb"
+    # Standard error and xtb's C code are buffered apart from the rest, so these land inside tables.
+    stray = re.compile(
+        r"Note: The following floating|normal termination of xtb|Molecule has .*symmetry elements"
+        r"|It seems to be the \S+ point group|These symmetry elements match"
+    )
 
     def __init__(self, lines: Lines, path: Path) -> None:
         super().__init__(lines, path)
@@ -197,7 +203,9 @@ class XTB(Reader):
 
 
 def _frame(text: str) -> Frame:
-    """From xyz, Turbomole coord or molfile text."""
+    """From xyz, Turbomole coord, molfile or PDB text."""
+    if rows := _PDB_ATOM.findall(text):
+        return Frame([(row[3], *row[:3]) for row in rows])
     if rows := _SYMBOL_LAST.findall(text):
         in_bohr = re.search(r"\$coord(?! +angs)", text)
         return Frame([(row[3], *row[:3]) for row in rows], BOHR_IN_ANGSTROM if in_bohr else 1.0)

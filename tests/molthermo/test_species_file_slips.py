@@ -155,3 +155,11 @@ def test_a_nearly_linear_geometry_draws_a_warning(load, tmp_path):
     (tmp_path / "co2.xyz").write_text("3\n\nC 0 0.07 0\nO 0 0 1.16\nO 0 0 -1.16\n")
     (warning,) = load("geometry: co2.xyz\nfrequencies: [667, 1333, 2349]").warnings
     assert "treated as bent" in warning
+
+
+def test_an_energy_must_be_of_the_same_state(load, examples, tmp_path):
+    text = (examples / "qc" / "water.out").read_text(encoding="utf-8")
+    triplet = text.replace("Spin multiplicity:     1", "Spin multiplicity:     3")
+    (tmp_path / "triplet.out").write_text(triplet, encoding="utf-8")
+    with pytest.raises(MolthermoError, match="another charge or multiplicity"):
+        load("output: QC/water.out\nenergy: triplet.out")

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from molthermo.files.species_keys.entry import Entry
-from molthermo.files.species_keys.identity import Identity
 from statmech.geometry import Geometry
+from statmech.molecule import Molecule
 from statmech.readers.formats import read_energy
 from statmech.readers.record import Energy
 from thermocore.constants import HARTREE
 from thermocore.errors import InputError, SpeciesError
 
 
-def stated_energy(entry: Entry, identity: Identity, geometry: Geometry | None) -> Energy | None:
+def stated_energy(entry: Entry, molecule: Molecule, charge: int) -> Energy | None:
     if "level" in entry:
         entry.require("energy", "A level describes a typed energy.")
     if "energy" not in entry:
@@ -25,10 +25,14 @@ def stated_energy(entry: Entry, identity: Identity, geometry: Geometry | None) -
         return Energy(hartree, entry.text("level").lower() or None, "typed energy")
     if "level" in entry:
         raise InputError("level is read from the energy's output; remove the key.")
-    energy, computed = read_energy(path := entry.path("energy"))
-    if computed.composition != identity.composition or (geometry and _differ(geometry, computed)):
+    point = read_energy(path := entry.path("energy"))
+    if point.geometry.composition != molecule.composition or (
+        molecule.geometry and _differ(molecule.geometry, point.geometry)
+    ):
         raise SpeciesError(f"the energy in {path.name} is of another molecule or conformer.")
-    return replace(energy, description=f"{energy.description} from {path.name}")
+    if point.charge != charge or point.multiplicity not in (0, molecule.multiplicity):
+        raise SpeciesError(f"the energy in {path.name} is for another charge or multiplicity.")
+    return replace(point.energy, description=f"{point.energy.description} from {path.name}")
 
 
 def _differ(one: Geometry, other: Geometry) -> bool:

@@ -22,6 +22,16 @@ UNPROJECTED = """
       3   H               -0.00 -0.43  0.56   -0.00 -0.58 -0.40   -0.00  0.55  0.44
 
 """
+EXTRAPOLATION = """
+  @DF-RHF Final Energy:   -76.05258909
+     Total Energy              =     -76.33027100 [Eh]
+      Stage               Method / Basis                               Energy [Eh]   Scheme
+  -------------------------------------------------------------------------------------------
+        scf                   hf / cc-pvtz                            -76.05258909   xtpl_highest_1
+       corl                  mp2 / cc-pv[dt]z                          -0.30756400   corl_xtpl
+      total                  CBS                                      -76.36015309
+  -------------------------------------------------------------------------------------------
+"""
 
 
 @pytest.fixture
@@ -89,3 +99,28 @@ def test_the_last_program_with_frequencies_counts(read, water, xtb):
 
 def test_a_queue_may_write_after_gaussian_ends(read, water):
     assert read(water.gaussian() + "\n##########\n# Job 17 used 2 h\n##########\n").warnings == ()
+
+
+@pytest.mark.parametrize("before", ["eigval :", "ROT ", "H    "])
+def test_lines_from_xtbs_other_streams_may_fall_inside_a_table(read, xtb, before):
+    stray = "normal termination of xtb\nIt seems to be the Cs point group\n"
+    job = read(re.sub(rf"(?m)^(?= *{before})", stray, xtb))
+    assert job.wavenumbers == pytest.approx(read(xtb).wavenumbers)
+    assert (len(job.geometry), job.warnings) == (7, ())
+
+
+def test_psi4_extrapolation_gives_its_total_and_not_its_last_step(read, example):
+    text, end = example("water-psi4.out").split("*** Psi4 exiting")
+    job = read(f"{text}{EXTRAPOLATION}*** Psi4 exiting{end}")
+    assert job.energy.hartree == -76.36015309
+    assert "mp2/cc-pv[dt]z" in job.energy.level
+
+
+def test_xtb_prints_its_structure_as_pdb_if_it_read_one(read, xtb):
+    geometry = read(xtb).geometry
+    rows = "".join(
+        f"HETATM{'':24}{x:8.3f}{y:8.3f}{z:8.3f}  1.00  0.00{symbol:>12}\n"
+        for symbol, (x, y, z) in zip(geometry.symbols, geometry.positions, strict=True)
+    )
+    text = re.sub(r"(?s)(final structure:\n.*?\n).*?(?= Bond Distances)", rf"\1{rows}", xtb)
+    assert read(text).geometry.positions == pytest.approx(geometry.positions.round(3))
