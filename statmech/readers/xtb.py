@@ -76,7 +76,7 @@ class XTB(Reader):
     def atom_list(self) -> None:
         elements, element = self.run.elements, 0
         for line in self.lines.until(r"^\s*$|^\S"):
-            if heading := re.match(r" *\d+ +(\d+) [A-Za-z]+ ", line):
+            if heading := re.match(r" *\d+ +(\d+) +[A-Za-z]+ ", line):
                 element, line = int(heading[1]), line[heading.end() :]
             for first, last in re.findall(r"(\d{1,4})(?:-(\d{1,4}))?", line):
                 elements |= dict.fromkeys(range(int(first), int(last or first) + 1), element)

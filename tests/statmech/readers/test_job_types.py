@@ -116,7 +116,7 @@ def test_psi4_extrapolation_gives_its_total_and_not_its_last_step(read, example)
     assert "mp2/cc-pv[dt]z" in job.energy.level
 
 
-def test_xtb_prints_its_structure_as_pdb_if_it_read_one(read, xtb):
+def test_xtb_prints_its_structure_as_pdb_if_it_read_one(read, xtb, tmp_path):
     geometry = read(xtb).geometry
     rows = "".join(
         f"HETATM{'':24}{x:8.3f}{y:8.3f}{z:8.3f}  1.00  0.00{symbol:>12}\n"
@@ -124,3 +124,6 @@ def test_xtb_prints_its_structure_as_pdb_if_it_read_one(read, xtb):
     )
     text = re.sub(r"(?s)(final structure:\n.*?\n).*?(?= Bond Distances)", rf"\1{rows}", xtb)
     assert read(text).geometry.positions == pytest.approx(geometry.positions.round(3))
+    (tmp_path / "job.xyz").write_text(rows)
+    hess = re.sub(r"(?m)^( +\d +\d) (?=[CHO] )", r"\1  ", text).replace("final structure:", "")
+    assert read(hess).geometry.symbols == geometry.symbols
