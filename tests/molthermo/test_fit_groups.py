@@ -89,6 +89,23 @@ def test_a_fresh_scheme_says_what_it_lacks(fit):
     assert "liquid" in str(estimate("CCCO", scheme, "liquid"))
 
 
+def test_a_fresh_fit_of_s_and_of_whole_and_partial_cp_curves(fit):
+    T = np.array([300, 500, 1000, 1500])
+
+    def cp(n):  # methylene and two methyls, roughly
+        return (n - 2) * np.array([23, 34.5, 51.6, 59.6]) + np.array([52, 79, 124, 147])
+
+    def cells(n):
+        return ",".join(str(x) if n % 3 or t < 1500 else "" for t, x in zip(T, cp(n), strict=True))
+
+    rows = [f"{'C' * n},{153 + 39.2 * n},{cells(n)}" for n in range(5, 30) if n != 12]
+    header = "smiles,S298,Cp300,Cp500,Cp1000,Cp1500"
+    dodecane = estimate("C" * 12, fit("\n".join([header, *rows]), "--prior", "none")[1])
+    assert dodecane.dHf298 is None
+    assert abs(dodecane.S298 - (153 + 39.2 * 12)) < 0.5
+    assert dodecane.cp(T) == pytest.approx(cp(12), rel=0.015)
+
+
 def test_the_fit_is_deterministic(fit):
     first = fit(alkanol_table(), "--prior", "none", name="a.json")[1]
     second = fit(alkanol_table(), "--prior", "none", name="b.json")[1]
