@@ -1,0 +1,109 @@
+"""What a release promises to keep: names, parameters, commands, options and JSON keys.
+
+`data/public-surface.txt` has a line for each. Add lines for what is new, and never remove one.
+"""
+
+import dataclasses
+import importlib
+import inspect
+import json
+from pathlib import Path
+
+import typer
+
+import molthermo as mt
+from molthermo.cli.main import application
+from molthermo.options import Options
+
+PINNED = (Path(__file__).parent / "data" / "public-surface.txt").read_text().splitlines()
+PACKAGES = ("molthermo", "thermocore", "statmech", "groupadd", "equilibrium")
+QC = "qc/h-atom.out --reactant qc/methane.out --ts qc/h-methane-ts.out"
+RUNS = {
+    "thermo": "thermo CCCCCC --method groups --scheme domalski-hearing",
+    "thermo --cubic": "thermo water.yaml --cubic",
+    "reaction": "reaction C2H6_=_C2H4_+_H2 --find-kp 1",
+    "equilibrate": "equilibrate H2",
+    "rate": f"rate --reactant {QC} --product qc/h2.out --product qc/methyl.out",
+    "compare": "compare ethane.yaml",
+    "check": "check faulty-thermo.dat --repair -o OUT/mended.dat",
+    "bde": "bde ethane",
+    "bde --radical": "bde --radical [CH2]CC",
+    "fit cp": "fit cp co2-cp.csv",
+    "fit groups": "fit groups measurements.csv -o OUT/scheme.json",
+}
+
+
+def pinned(kind):
+    return {line for line in PINNED if line.startswith(f"{kind} ")}
+
+
+def python_surface():
+    for package in map(importlib.import_module, PACKAGES):
+        for name in package.__all__:
+            value = getattr(package, name)
+            takes_arguments = inspect.isfunction(value) or value is mt.Reaction
+            parameters = inspect.signature(value).parameters.values() if takes_arguments else ()
+            positional = [p.name for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD]
+            label = f"python {package.__name__}.{name}"
+            yield f"{label}({', '.join(positional)})" if takes_arguments else label
+            yield from (f"{label} {p.name}=" for p in parameters if p.kind is p.KEYWORD_ONLY)
+    yield from (f"python **options {field.name}=" for field in dataclasses.fields(Options))
+
+
+def command_surface(command, path="command molthermo"):
+    flags = [
+        flag for p in command.params for flag in (*p.opts, *p.secondary_opts) if flag[0] == "-"
+    ]
+    yield from (f"{path} {flag}" for flag in flags)
+    for name, member in getattr(command, "commands", {}).items():
+        yield from command_surface(member, f"{path} {name}")
+
+
+def keys(data, path):
+    if isinstance(data, list):
+        for item in data:
+            yield from keys(item, path)
+    elif isinstance(data, dict):
+        for key, value in data.items():
+            yield f"{path}.{key}"
+            if key not in ("X", "sources", "groups", "reference"):  # species' names; thermo objects
+                yield from keys(value, f"{path}.{key}")
+
+
+def json_surface(cli, folder):
+    for label, line in RUNS.items():
+        words = [word.replace("_", " ").replace("OUT", str(folder)) for word in line.split()]
+        output = cli(*words, "--format", "json").out
+        yield from keys(json.loads(output), f"json {label.partition(' --')[0]} ")
+
+
+def test_python_names_and_parameters():
+    assert set(python_surface()) == pinned("python")
+
+
+def test_commands_and_options():
+    assert set(command_surface(typer.main.get_command(application()))) == pinned("command")
+
+
+def test_json_keys(cli, examples, tmp_path, monkeypatch):
+    monkeypatch.chdir(examples)
+    assert set(json_surface(cli, tmp_path)) == pinned("json")
+
+
+def test_members_of_results(examples):
+    h, methane, ts = (examples / "qc" / f"{n}.out" for n in ("h-atom", "methane", "h-methane-ts"))
+    results = {
+        "Species": mt.estimate("CC"),
+        "Reaction": mt.Reaction("H2 = 2 H"),
+        "Comparison": mt.compare(mt.estimate("CC"), mt.lookup("C2H6")),
+        "Equilibrium": mt.equilibrate({"H2": 1}, T=3000),
+        "RateConstant": mt.rate([h, methane], ts),
+        "bond": mt.bond_enthalpies("ethane")[0],
+        "route": mt.radical_enthalpies("[CH2]CC")[0],
+    }
+    for line in pinned("member"):
+        owner, *path = line.split()[1].split(".")
+        value = results[owner]
+        for name in path:
+            assert hasattr(value, name), line
+            value = getattr(value, name)
