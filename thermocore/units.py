@@ -28,6 +28,7 @@ _SPELLINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"(?i)\b(k?cal|mol|deg(rees?)?|rad|cm|amu|bar|atm)\b", lambda unit: unit[0].lower()),
     (r"(?i)\bkj\b", "kJ"),
     (r"\b[jk]\b", lambda unit: unit[0].upper()),
+    (r"^(?:deg(?:rees?)? ?|[°\u00ba] ?)?([CF])$", r"°\1"),  # never coulomb or farad here
     (r"(?i)\bev\b", "eV"),
     (r"(?i)\b(eh|ha|hartrees?)\b|^a\.?u\.?$", "hartree"),
     (r"\b(Angstrom|A)\b|\u212b", "angstrom"),

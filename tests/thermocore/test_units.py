@@ -28,6 +28,9 @@ from thermocore.units import convert, parse_number
         ("1 J K-1 mol-1", "J/mol/K", 1),
         ("1.57 amu*angstrom^2", "kg*m^2", 1.57 * 1.66053907e-47),
         ("25 °C", "K", 298.15),
+        ("25 C", "K", 298.15),
+        ("25 deg C", "K", 298.15),
+        ("77 F", "K", 298.15),
         ("760 torr", "Pa", 101325),
     ],
 )
