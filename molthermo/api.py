@@ -43,7 +43,7 @@ def estimate(
 
 
 @overload
-def compute(  # type: ignore[overload-overlap]
+def compute(
     structure: _Many, *, executor: Executor | None = ..., **options: Any
 ) -> list[Species]: ...
 @overload

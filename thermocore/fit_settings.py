@@ -21,7 +21,7 @@ LIMITS = (1.0, 100_000.0)  # K
 MAX_RANGES = 20
 
 _SHORTEST_RANGE = 1.05  # as a ratio of its ends
-_USUAL_MID_POINTS = {Nasa9: (1000.0, 6000.0)}
+_USUAL_MID_POINTS: dict[Form, Bounds] = {Nasa9: (1000.0, 6000.0)}
 _AUTO_MID_POINTS = (*range(100, 2000, 100), *range(2000, 10_001, 500))
 
 

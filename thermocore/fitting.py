@@ -62,7 +62,7 @@ def _best(trials: Sequence[Fit | None]) -> Fit | None:
 
 def _fit(models: Sequence[ThermoModel], space: SmoothPolynomials, T0: float) -> list[Fit | None]:
     samples = _sample(models, np.append(space.T, T0))
-    sound = np.isfinite(samples).all(axis=(1, 2)) & (samples[:, 0] > 0).all(axis=1)
+    sound = np.asarray(np.isfinite(samples).all(axis=(1, 2)) & (samples[:, 0] > 0).all(axis=1))
     samples[~sound] = 1.0
     values, at_T0 = samples[:, :, :-1], samples[:, :, -1]
     rows = space.coefficients(space.near_minimax(values[:, 0]), T0, at_T0[:, 1], at_T0[:, 2])

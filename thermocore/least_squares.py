@@ -5,19 +5,19 @@ bit, so output does not depend on how a batch was split.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import chain, pairwise
 from typing import TypeAlias
 
 import numpy as np
 
+from thermocore.memo import remembered
 from thermocore.model import Array
 from thermocore.polynomials import PiecewisePolynomial
 
 Form: TypeAlias = type[PiecewisePolynomial]
 Bounds: TypeAlias = tuple[float, ...]
 
-_NODES_PER_RANGE = 25
+_NODES_PER_TERM = 5  # the error at the nodes is then within a tenth of the largest between them
 _USUAL_KINK = 1000.0  # K; where published polynomials meet, and so are hardest to follow
 # Weaker directions need huge cancelling coefficients, which Chemkin's nine digits cannot hold.
 _WEAKEST_DIRECTION = 1e-6
@@ -32,7 +32,7 @@ def apply(matrix: Array, rows: Array) -> Array:
     return (np.ascontiguousarray(rows)[:, None, :] @ matrix.T)[:, 0]
 
 
-@lru_cache(maxsize=1024)
+@remembered(1024)
 def basis_at(form: Form, T: float) -> Array:
     """What each coefficient of one range adds at T: (Cp/H/S, coefficient)."""
     return np.stack(form.basis(np.asarray(T, dtype=float)))
@@ -125,13 +125,15 @@ class SmoothPolynomials:
         products = (self.shapes[:, :, None] * self.shapes[:, None, :]).reshape(len(self.T), -1)
         normal = apply(products.T, weights).reshape(-1, count, count)
         normal += _RIDGE * normal[:, :1, :1] * np.eye(count)
-        return np.linalg.solve(normal, apply(self.shapes.T, weights * cp)[:, :, None])[:, :, 0]
+        targets = apply(self.shapes.T, weights * cp)[:, :, None]
+        return np.asarray(np.linalg.solve(normal, targets)[:, :, 0])
 
 
-@lru_cache(maxsize=256)
+@remembered(256)
 def on_chebyshev_nodes(form: Form, bounds: Bounds) -> SmoothPolynomials:
     """For fitting a model: least squares on these nodes is already close to minimax."""
-    fractions = (1 - np.cos(np.linspace(0, np.pi, _NODES_PER_RANGE)[1:-1])) / 2
+    count = _NODES_PER_TERM * max(cp_terms(form), 5)
+    fractions = (1 - np.cos(np.linspace(0, np.pi, count)[1:-1])) / 2
     nodes = [[*(low + (high - low) * fractions), high] for low, high in pairwise(bounds)]
     kink = [_USUAL_KINK] if bounds[0] < _USUAL_KINK < bounds[-1] else []
     T = sorted({bounds[0], *kink, *chain(*nodes)})

@@ -143,7 +143,7 @@ def _match(header: list[str], wanted: dict[str, str]) -> list[tuple[int, str, st
     for index, cell in enumerate(header):
         if len(cell) > 80:
             continue
-        splits = [split.groups() for p in _WITH_UNIT if (split := p.fullmatch(cell))]
+        splits = [(split[1], split[2]) for p in _WITH_UNIT if (split := p.fullmatch(cell))]
         for label, unit in [*splits, (cell, None)]:
             if _key(label) in wanted:
                 matches.append((index, wanted[_key(label)], unit))

@@ -15,7 +15,8 @@ def load_yaml(path: PathLike) -> Any:
 
     Every scalar stays a string, so that `NO` and `1E2` remain names. Tags are never acted on.
     """
-    from ruamel.yaml import YAML, YAMLError
+    from ruamel.yaml import YAML
+    from ruamel.yaml.error import YAMLError
 
     text = read_text(path)
     try:

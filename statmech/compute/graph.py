@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 from ase.data import covalent_radii
+from numpy.typing import NDArray
 from rdkit import Chem, rdBase
 
 from statmech.electronic import ground_multiplicity
@@ -78,7 +79,7 @@ class Graph:
         return np.asarray(radii[:, None] + radii)
 
     @cached_property
-    def _bonded(self) -> Array:
+    def _bonded(self) -> NDArray[np.bool_]:
         return np.asarray(Chem.GetAdjacencyMatrix(self.mol) > 0)
 
 

@@ -53,6 +53,8 @@ class Hold:
 class Optimiser:
     """Keeps what it has learnt of the curvature, so that a nearby minimum comes cheaply."""
 
+    _curvature: Array
+
     def __init__(self, surface: Surface, graph: Graph, x: Array, hessian: Array | None = None):
         self._surface, self._graph = surface, graph
         self._reset(x)
@@ -119,7 +121,7 @@ class Optimiser:
 
     def _newton_step(self, x: Array, wilson: Array, gradient: Array, hold: Hold | None) -> Array:
         curvature = self._cartesian_curvature(x, wilson)
-        step = -np.linalg.solve(curvature, gradient)
+        step = -np.asarray(np.linalg.solve(curvature, gradient))
         if hold is None:
             return step
         normal, response = self._response(curvature, wilson, hold)
@@ -177,7 +179,7 @@ def _anchor(x: Array) -> Array:
 def _inverse(wilson: Array, x: Array) -> Array:
     """The generalised inverse of B: Cartesian displacements per change of each coordinate."""
     metric = wilson.T @ wilson + _anchor(x) + 1e-6 * np.eye(x.size)
-    return np.linalg.solve(metric, wilson.T)
+    return np.asarray(np.linalg.solve(metric, wilson.T))
 
 
 def hessian(surface: Surface, x: Array, tick: Callable[[], None]) -> Array:

@@ -12,7 +12,7 @@ from thermocore.model import Shifted
 
 R = 8.314462618
 
-# Measured constants: Shimanouchi (1972) for ethene, Jacox (1994) for methyl.
+# Textbook constants, rounded.
 ETHENE = """
 smiles: C=C
 rotational-constants: [4.865, 1.001, 0.828]
