@@ -1,11 +1,14 @@
 """Lewis structures on one skeleton, and how RDKit spells them."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from rdkit import Chem
 
 from groupadd.graph import AROMATIC, Bonds, Graph
+from groupadd.quinoid import localised, quinoid_atoms
+from groupadd.rings import Ring
 
 BOND_TYPES = {
     1: Chem.BondType.SINGLE,
@@ -26,8 +29,8 @@ class Form(NamedTuple):
 class Skeleton:
     """The atoms and numbered bonds that all forms of a graph share."""
 
-    def __init__(self, graph: Graph, smiles: str) -> None:
-        self.graph, self.smiles = graph, smiles
+    def __init__(self, graph: Graph, rings: tuple[Ring, ...], smiles: str) -> None:
+        self.graph, self.rings, self.smiles = graph, rings, smiles
         self.pairs = [(a, b) for a, others in enumerate(graph.bonds) for b in others if a < b]
         self.links: list[list[tuple[int, int]]] = [[] for _ in graph.bonds]  # (neighbour, bond)
         for index, (a, b) in enumerate(self.pairs):
@@ -54,14 +57,17 @@ class Skeleton:
         elements = self.graph.elements
         return [a for a in set(multiple) if multiple.count(a) > 1 and elements[a] != "S"]
 
-    def by_atom(self, orders: list[float]) -> Bonds:
+    def by_atom(self, orders: Sequence[float]) -> Bonds:
         return [{other: orders[bond] for other, bond in links} for links in self.links]
 
     def perceived_orders(self, form: Form) -> list[float]:
-        """The bond orders, with the aromatic rings that RDKit finds in this form."""
-        if form == self.drawn:
-            return [self.graph.bonds[a][b] for a, b in self.pairs]
-        return self._orders(self._mol(form))
+        """The bond orders, with the aromatic rings that RDKit finds, less the quinoid ones."""
+        bonds = self.graph.bonds
+        if form != self.drawn:
+            bonds = self.by_atom(self._orders(self._mol(form)))
+        if atoms := quinoid_atoms(self.graph.elements, bonds):
+            bonds = localised(atoms, self.rings, bonds, self.by_atom(form.orders))
+        return [bonds[a][b] for a, b in self.pairs]
 
     def spelling(self, form: Form, *, stereo: bool = True) -> str:
         """The canonical SMILES of a form."""

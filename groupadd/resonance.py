@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from groupadd.graph import Bonds, Graph
 from groupadd.lewis import Form, Skeleton
+from groupadd.quinoid import is_quinoid
 from groupadd.rings import Bond, Ring, ring_bonds
 from thermocore.errors import SpeciesError
 
@@ -28,14 +29,14 @@ def may_resonate(graph: Graph, rings: tuple[Ring, ...]) -> bool:
         charge < 0 and not _in_nitro_group(graph, atom) for atom, charge in enumerate(graph.charges)
     ):
         return True
-    return bool(rings and _conjugated_ring_bonds(graph, rings))
+    return bool(rings and (_conjugated_ring_bonds(graph, rings) or is_quinoid(graph)))
 
 
 class Resonance:
     """All forms that electron shifts reach from a graph, less the implausible ones."""
 
     def __init__(self, graph: Graph, rings: tuple[Ring, ...], smiles: str) -> None:
-        self.graph, self.skeleton = graph, Skeleton(graph, smiles)
+        self.graph, self.skeleton = graph, Skeleton(graph, rings, smiles)
         self.ring_atoms = {atom for ring in rings for atom in ring}
         self._shiftable = _conjugated_ring_bonds(graph, rings)
         self.forms = self._explore()

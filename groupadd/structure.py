@@ -9,6 +9,7 @@ from rdkit import rdBase
 
 from groupadd.graph import Bonds, Graph, read_graph
 from groupadd.parsing import read_structure
+from groupadd.quinoid import is_quinoid
 from groupadd.representative import representative_form, representative_spelling
 from groupadd.resonance import Resonance, may_resonate
 from groupadd.rings import Ring, find_rings, ring_bonds
@@ -157,7 +158,8 @@ def _represented(smiles: str) -> Structure:
     structure.radical_sites = resonance.radical_sites()
     structure.highest_orders = resonance.highest_orders()
     structure.linear_atoms = resonance.linear_atoms()
-    if structure.double_bonds:  # the marks decide the spelling, but must not decide the groups
+    # Marks decide the spelling, and RDKit spells quinoid rings as aromatic. Neither decides groups.
+    if structure.double_bonds or is_quinoid(structure):
         best = resonance.skeleton.as_graph(representative_form(resonance))
         structure.charges, structure.unpaired = best.charges, best.unpaired
         structure.aromatic, structure.bonds = best.aromatic, best.bonds

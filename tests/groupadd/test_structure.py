@@ -40,6 +40,7 @@ RESONANCE_FORMS = [
     "[CH]=C=O C#C[O]",
     "[O]c1ccccc1 O=C1C=C[CH]C=C1 O=C1[CH]C=CC=C1",
     "[CH2]c1ccccc1 C=C1C=C[CH]C=C1",
+    "[CH2]c1ccc(C=C)cc1 C=C1C=CC(C=C1)=C[CH2]",
     "[c]1ccccc1 C1=C=C[CH]C=C1",
     "[CH]1C=Cc2ccccc12 C1=CC2=CC=C[CH]C2=C1",
     "C[C]1C=CC=C1 CC1=C[CH]C=C1 CC1=CC=C[CH]1",
@@ -86,10 +87,29 @@ def test_resonance_forms_are_one_species(forms):
 
 
 @pytest.mark.parametrize(
-    "smiles", ["[CH2]C=O", "C#C[CH2]", "[O]c1ccccc1", "[CH2]c1ccccc1", "CN=[N+]=[N-]", "CS(C)=O"]
+    "smiles",
+    [
+        *("[CH2]C=O", "C#C[CH2]", "[O]c1ccccc1", "[CH2]c1ccccc1", "CN=[N+]=[N-]", "CS(C)=O"),
+        *("[CH2]c1ccc(C=C)cc1", "[CH2]c1ccccc1C=C"),
+    ],
 )
 def test_the_representative_is_the_usual_drawing(smiles):
     assert identity(smiles) == Chem.CanonSmiles(smiles)
+
+
+@pytest.mark.parametrize(
+    ("smiles", "aromatic_atoms"),
+    [
+        ("C=C1C=CC(=C)C=C1", 0),  # p-xylylene
+        ("C=C1C=CC=CC1=C", 0),
+        ("C1C=C2C=CC=CC2=C1", 0),  # 2H-indene
+        ("C=C1C=C2C=CC=CC2=CC1=C", 0),  # no sextet can be drawn in either ring
+        ("C=C1C=CC(=C)C2=CC=CC=C12", 6),
+        ("O=C1C=CC=CN1", 6),  # 2-pyridone
+    ],
+)
+def test_quinoid_rings_are_polyenes(smiles, aromatic_atoms):
+    assert sum(parse(smiles).aromatic) == aromatic_atoms
 
 
 def test_different_species_keep_different_identities():
