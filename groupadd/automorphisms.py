@@ -1,6 +1,6 @@
 """Counting the renumberings that map a molecule onto itself, without listing them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 
 from groupadd.rings import without_side_chains
 from groupadd.stereo import HYDROGEN, Centres, DoubleBond, same_handedness
@@ -16,19 +16,25 @@ def atom_classes(structure: Structure) -> list[int]:
     Only the skeleton and its hydrogens count, so all resonance forms give the same classes.
     """
     bonds = structure.bonds
-    kinds = zip(structure.elements, structure.hydrogens, map(len, bonds), strict=True)
-    labels = list(map(hash, kinds))
-    count = len(set(labels))
+    labels = _numbered(zip(structure.elements, structure.hydrogens, map(len, bonds), strict=True))
+    count = max(labels) + 1
     while count < len(labels):
+        # A hexadecimal digit counts the neighbours of each label. Sums of hashes would collide.
         around = [0] * len(labels)
         for label, others in zip(labels, bonds, strict=True):
+            digit = 1 << 4 * label
             for other in others:
-                around[other] += label
-        labels = list(map(hash, zip(labels, around, strict=True)))
-        count, before = len(set(labels)), count
-        if count <= before:
+                around[other] += digit
+        labels = _numbered(zip(labels, around, strict=True))
+        count, before = max(labels) + 1, count
+        if count == before:
             break
     return labels
+
+
+def _numbered(kinds: Iterable[Hashable]) -> list[int]:
+    numbers: dict[Hashable, int] = {}
+    return [numbers.setdefault(kind, len(numbers)) for kind in kinds]
 
 
 def tree_automorphisms(structure: Structure, classes: Sequence[int]) -> int:

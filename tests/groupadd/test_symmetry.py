@@ -1,6 +1,9 @@
 """Symmetry numbers against Domalski and Hearing (1988) and against point groups."""
 
 import csv
+import os
+import subprocess
+import sys
 from itertools import product
 from pathlib import Path
 
@@ -123,3 +126,15 @@ def test_a_branched_alkane_with_too_many_automorphisms_to_list():
     for _ in range(3):
         branch = f"C({branch})({branch}){branch}"
     assert symmetry(parse(f"C({branch})({branch})({branch}){branch}")) == (12 * 3**160, 1)
+
+
+@pytest.mark.parametrize("seed", ["1", "2"])
+def test_unlike_branches_differ_under_any_hash_seed(seed):
+    """Two methyl groups and two unlike stereocentres. With seed 1, sums of hashes collide here."""
+    script = (
+        "from groupadd.structure import parse; from groupadd.symmetry import symmetry;"
+        "print(*symmetry(parse('C=CC(CCO)C(C=CC)CC')))"
+    )
+    environment = os.environ | {"PYTHONHASHSEED": seed}
+    printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+    assert printed.split() == ["9", "4"]
